@@ -1,0 +1,47 @@
+"""Reliability of offshore structures, compiled to Bayesian networks."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from bnrel.analysis import compile, load
+    from bnrel.errors import BnrelWarning, InputError, SolverError
+    from bnrel.examples import example
+    from bnrel.model.model import Model
+    from bnrel.network.network import Network
+    from bnrel.network.results import Failure
+    from bnrel.statics import Solution, solve
+    from bnrel.studies import meet_target, sweep
+    from bnrel.tables.compiled import DesignPoint
+
+__all__ = [
+    "BnrelWarning",
+    "DesignPoint",
+    "Failure",
+    "InputError",
+    "Model",
+    "Network",
+    "Solution",
+    "SolverError",
+    "compile",
+    "example",
+    "load",
+    "meet_target",
+    "solve",
+    "sweep",
+]
+# Names are imported at first use, so that the command line starts at once. The quickest modules come first.
+_HOMES = ("errors", "examples", "model.model", "statics", "tables.compiled", "network.results", "analysis", "studies")
+
+
+def __getattr__(name: str) -> Any:
+    if name == "__version__":
+        return import_module("importlib.metadata").version("bnrel")
+    for home in _HOMES * (name in __all__):
+        if hasattr(module := import_module(f"bnrel.{home}"), name):
+            return getattr(module, name)
+    raise AttributeError(f"module 'bnrel' has no attribute '{name}'")
+
+
+def __dir__() -> list[str]:
+    return __all__

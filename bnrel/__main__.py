@@ -1,0 +1,3 @@
+from bnrel.cli import main
+
+main()

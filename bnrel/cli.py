@@ -1,0 +1,157 @@
+"""The command line. Heavy modules are imported only once they are needed, so that help and refusals are quick."""
+
+import sys
+import warnings
+from dataclasses import asdict
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+import bnrel
+from bnrel.errors import BnrelWarning, InputError, SolverError, within
+
+app = typer.Typer(
+    help="How likely an offshore structure is to fail, how it would fail, and what an observation changes.",
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+
+Given = Annotated[
+    list[str] | None,
+    typer.Option(metavar="EVIDENCE", help="Such as 'line_2 failed', 'hs > 6 m' or 'r4 = 150 +- 15'. Repeatable."),
+]
+Settings = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="PATH=VALUE", help="Replace or add one entry of the model. Repeatable."),
+]
+AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object, in SI units.")]
+
+
+def _version(wanted: bool) -> None:
+    if wanted:
+        print(bnrel.__version__)
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[bool, typer.Option("--version", callback=_version, help="Show the version.")] = False,
+) -> None:
+    pass
+
+
+@app.command()
+def run(
+    file: Annotated[Path, typer.Argument(metavar="MODEL|SAVED", help="A model file, or a saved network.")],
+    given: Given = None,
+    settings: Settings = None,
+    export: Annotated[Path | None, typer.Option(metavar="FILE", help="Write the network for GeNIe (.xdsl).")] = None,
+    save: Annotated[Path | None, typer.Option(metavar="FILE", help="Save the network, to question it later.")] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Compile a model, or open a saved network, and say how likely it is to fail."""
+    from bnrel.readers.kinds import is_network
+
+    if is_network(file) and settings:
+        raise InputError(f"{file}: --set needs a model file, and this is a compiled network")
+    model = None if is_network(file) else bnrel.Model.read(file, _overrides(settings))
+
+    from bnrel.formats.atomic import check_outputs
+    from bnrel.formats.exports import check_export
+    from bnrel.views import json_answer, summary
+
+    check_outputs([path for path in (export, save) if path], file)
+    if export:
+        check_export(export)
+    network = bnrel.compile(model, given=given or ()) if model else bnrel.load(file).given(*given or ())
+    answer = json_answer.to_json(json_answer.network_answer(network)) if as_json else summary.summary(network)
+    if save:
+        network.save(save)
+    if export:
+        network.export(export)
+    print(answer)
+
+
+@app.command()
+def solve(
+    file: Annotated[Path, typer.Argument(metavar="MODEL", help="A model file.")],
+    settings: Settings = None,
+    at: Annotated[str | None, typer.Option(metavar="X,Y", help="Hold the vessel here, in m.")] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Solve a model once, with its random variables at their medians."""
+    solution = bnrel.solve(file, _overrides(settings), at=None if at is None else at.split(","))
+
+    from bnrel.views import json_answer, summary
+
+    print(json_answer.to_json(asdict(solution)) if as_json else summary.solution_summary(**asdict(solution)))
+
+
+@app.command()
+def sweep(
+    file: Annotated[Path, typer.Argument(metavar="MODEL", help="A model file.")],
+    entry: Annotated[str, typer.Argument(metavar="PATH", help="The entry to vary, such as variables.diameter.")],
+    values: Annotated[list[str], typer.Argument(metavar="VALUE...", help="Its values. Put -- before negative ones.")],
+    target: Annotated[
+        float | None, typer.Option(metavar="P", help="Find the value between two that just meets this probability.")
+    ] = None,
+    given: Given = None,
+    settings: Settings = None,
+    as_json: AsJson = False,
+) -> None:
+    """Tabulate the failure probability against one entry of a model."""
+    from bnrel.readers.yaml import parse_yaml
+    from bnrel.views import json_answer, summary
+
+    with within(entry):
+        parsed, overrides = [parse_yaml(value) for value in values], _overrides(settings)
+    if target is not None:
+        parsed = [bnrel.meet_target(file, entry, parsed, overrides, probability=target, given=given or ())]
+    table = bnrel.sweep(file, entry, parsed, overrides, given=given or ())
+    rows = [{"value": str(value), **row} for value, row in zip(parsed, table.to_dict("records"), strict=True)]
+    print(json_answer.to_json({"entry": entry, "rows": rows}) if as_json else summary.sweep_summary(entry, rows))
+
+
+@app.command()
+def example(name: Annotated[str | None, typer.Argument(help="Leave it out to list them.")] = None) -> None:
+    """Print an example model: bnrel example system_c > mine.yaml"""
+    from bnrel.examples import examples
+    from bnrel.readers.yaml import read_yaml
+
+    if name:
+        print(bnrel.example(name).read_text(encoding="utf-8"), end="")
+    else:
+        print("\n".join(f"{stem:<22}{read_yaml(path)['title']}" for stem, path in examples().items()))
+
+
+def _overrides(settings: list[str] | None) -> dict[str, Any]:
+    from bnrel.readers.yaml import parse_yaml
+
+    overrides = {}
+    for setting in settings or ():
+        with within(f"--set {setting[:200]}"):
+            path, _, value = setting.partition("=")
+            if not value.strip():
+                raise InputError("expected PATH=VALUE, such as structure.fails_when.failed=2; null removes an entry")
+            overrides[path.strip()] = parse_yaml(value)
+    return overrides
+
+
+def _show_warning(message: Warning | str, *details: Any) -> None:
+    print(f"warning: {message}", file=sys.stderr)
+
+
+def main(arguments: list[str] | None = None) -> None:
+    if hasattr(sys.stdout, "reconfigure"):
+        sys.stdout.reconfigure(errors="replace")  # a title must not crash a console that lacks its letters
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("default", BnrelWarning)
+            warnings.showwarning = _show_warning  # type: ignore[assignment]
+            app(arguments, prog_name="bnrel")
+    except (InputError, SolverError) as error:
+        print(f"error: {error}", file=sys.stderr)
+        sys.exit(2 if isinstance(error, InputError) else 1)

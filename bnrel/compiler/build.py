@@ -1,0 +1,166 @@
+"""The compile from end to end: survey, lay out, sample, tabulate, and refine until the network agrees with its sample."""
+
+import itertools
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from importlib.metadata import version
+
+import numpy as np
+
+from bnrel.arrays import fractions, scaled_weights
+from bnrel.compiler import binning, layout, sampling
+from bnrel.compiler.counting import Counter
+from bnrel.compiler.design_points import design_points
+from bnrel.compiler.findings import shaped_by
+from bnrel.compiler.limit_state_nodes import add_limit_states, with_system
+from bnrel.compiler.part import OFFSET, Part, independent_parts
+from bnrel.compiler.structure_nodes import add_structure
+from bnrel.compiler.survey import Survey, survey
+from bnrel.compiler.thinning import KEPT, thinned
+from bnrel.compiler.variable_nodes import is_integrable, variable_node
+from bnrel.errors import InputError
+from bnrel.model.evidence import Finding
+from bnrel.model.problem import Problem
+from bnrel.model.units import FORCE, LENGTH
+from bnrel.network.interval import binning_error
+from bnrel.progress import Progress
+from bnrel.tables.bins import Bins, position
+from bnrel.tables.compiled import Compiled, DesignPoint
+from bnrel.tables.node import Node
+from bnrel.tables.sample import Sample
+
+ALL_KEPT = 4  # up to so many random variables are all nodes
+REFINEMENTS = (1.0, 1.8, 3.2)
+MOST_DESIGN_POINTS = 20
+
+
+@dataclass(frozen=True)
+class Tabulated:
+    """One part's nodes. It has failed if any of the ``ends`` has left its first state."""
+
+    nodes: Mapping[str, Node]
+    ends: Sequence[str]
+    sample: Sample
+    warnings: Sequence[str]
+
+
+def build(problem: Problem, findings: Sequence[Finding], progress: Progress) -> Compiled:
+    if problem.structure and problem.structure.assembly.incomplete:
+        raise InputError(f"structure.{problem.structure.assembly.incomplete}")
+    if len(problem.random) <= ALL_KEPT:
+        problem = problem.keeping(problem.random)
+    problem, observations = shaped_by(problem, findings)
+    parts, rng = independent_parts(problem, observations), np.random.default_rng(problem.seed)
+    surveys, tick = [], progress.stage("searching for failure", len(parts))
+    for part in parts:
+        surveys.append(survey(part, rng))
+        for view in surveys[-1].views.values():
+            sampling.refuse_undefined(view.records, problem.units)
+        tick(1)
+    for fineness in REFINEMENTS:
+        numbers, size = itertools.count(1), max(KEPT // len(parts), 2000)
+        made = [_tabulate(problem, each, fineness, size, numbers, rng, progress) for each in surveys]
+        progress.stage("checking the network")
+        nodes = with_system({n: node for m in made for n, node in m.nodes.items()}, [e for m in made for e in m.ends])
+        compiled = Compiled(problem.title, nodes, tuple(m.sample for m in made if m.ends))
+        named = {name: seen for name, seen in observations.items() if name in nodes}
+        gap, noise = max(binning_error(compiled, seen) for seen in ({}, named))
+        if gap <= max(1.5 * problem.target_error, 2 * noise):
+            break
+    warnings = [warning for m in made for warning in m.warnings]
+    if gap > 3 * max(problem.target_error, noise):
+        warnings.append(f"the bins leave an error of {gap:.1%} in the failure probability; the interval covers it")
+    if not any(sample.failed.any() or sample.exact for sample in compiled.samples):
+        warnings.append("no failure was ever seen, so only the upper bound of its probability means anything")
+    progress.stage("finding design points")
+    return replace(
+        compiled,
+        design_points=_design_points(problem, surveys, rng),
+        units=dict.fromkeys(problem.capacities, FORCE) | {name: unit for name, unit in problem.units.items() if unit},
+        hidden=_hidden(problem, nodes),
+        assumptions=problem.structure.assembly.assumptions if problem.structure else (),
+        warnings=tuple(dict.fromkeys(warnings)),
+        seed=problem.seed,
+        version=version("bnrel"),
+    )
+
+
+def _tabulate(
+    problem: Problem,
+    found: Survey,
+    fineness: float,
+    size: int,
+    numbers: Iterator[int],
+    rng: np.random.Generator,
+    progress: Progress,
+) -> Tabulated:
+    moved = layout.influence(found)
+    part = replace(found.part, kept=layout.chosen(found.part, moved))
+    found, parents = replace(found, part=part), layout.parents(part)
+    edges = binning.choose_edges(found, parents, moved, problem.units, fineness)
+    run = sampling.run(found, _strata(part, parents), edges, problem.target_error, problem.max_samples, rng, progress)
+    records = run.records
+    sampling.refuse_undefined(records, problem.units)
+    progress.stage("building tables")
+    rows, log_weight = thinned(part, records, size, rng)
+    bins = {
+        name: Bins(
+            own,
+            binning.knots(part.space, name, own, records.columns[name][rows], log_weight),
+            problem.units.get(name, LENGTH),
+            name in part.space.categorical,
+            (found.pinned[name],) if name in found.pinned else (),
+        )
+        for name, own in edges.items()
+    }
+    source = "Every outcome was listed." if run.exact else f"Monte Carlo, {run.samples:,} weighted samples."
+    counter = Counter(records.log_weight, source)
+    for name in part.kept:
+        states = position(edges[name], records.columns[name])
+        counter.add(variable_node(part.space, name, parents[name], bins, counter, states), states)
+    columns = {}
+    if part.cascade:
+        others = add_structure(counter, part, part.cascade, records, parents["structure"], bins[OFFSET])
+        columns = {name: states(rows) for name, states in others.items()}
+    ends = add_limit_states(counter, part, records, parents, numbers)
+    columns |= {name: states[rows] for name, states in counter.states.items()}
+    columns = {name: own.astype(np.min_scalar_type(int(own.max()))) for name, own in columns.items()}
+    columns |= {name: records.columns[name][rows] for name in bins}
+    sample = Sample(log_weight, records.replicate[rows], records.failed[rows], columns, run.exact)
+    return Tabulated(counter.nodes, ends, sample, list(_warnings(problem, part, run)))
+
+
+def _strata(part: Part, parents: Mapping[str, tuple[str, ...]]) -> list[tuple[str, ...]]:
+    """The random variables whose cells must all be sampled, for each table that is counted from the records."""
+    counted = [(*own, name) for name, own in parents.items() if not is_integrable(part.space, name, own)]
+    families = dict.fromkeys(tuple(n for n in family if n in part.space.random) for family in counted)
+    return [family for family in families if not any(set(family) < set(other) for other in families)]
+
+
+def _warnings(problem: Problem, part: Part, run: sampling.Run) -> Iterator[str]:
+    if run.error > problem.target_error:
+        yield (
+            f"the budget ran out after {run.samples:,} samples, at an error of {run.error:.1%} against the "
+            f"target_error of {problem.target_error:.1%}; raise max_samples to go on"
+        )
+    records = run.records
+    for bit, caution in enumerate(part.cascade.cautions if part.cascade else ()):
+        met = (records.cautions >> bit) & 1
+        shares = [fractions(scaled_weights(w)) @ met for w in (records.log_weight, records.where(records.failed))]
+        if max(shares) > 0.005:
+            yield f"{caution}: in {shares[0]:.0%} of all cases and {shares[1]:.0%} of the failures"
+
+
+def _design_points(problem: Problem, surveys: Sequence[Survey], rng: np.random.Generator) -> tuple[DesignPoint, ...]:
+    ranked = sorted((found for each in surveys for found in design_points(each, rng)), key=lambda found: found[0])
+    points = []
+    for _, point in ranked[:MOST_DESIGN_POINTS]:
+        medians = problem.medians(point.values)
+        points.append(replace(point, values={name: float(medians[name]) for name in problem.random} | {**point.values}))
+    return tuple(points)
+
+
+def _hidden(problem: Problem, nodes: Mapping[str, Node]) -> dict[str, str]:
+    advice = "was integrated out; add it to keep, or give the evidence when the model is compiled"
+    hidden = {name: advice for name in (*problem.variables, *problem.capacities) if name not in nodes}
+    return hidden | dict.fromkeys(problem.constants, "is a constant; change it with --set or overrides")

@@ -1,0 +1,135 @@
+"""The main run: every table row is sampled, and most of the effort goes where the answer is decided."""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from bnrel.arrays import Array, fractions, log_sum
+from bnrel.compiler.mixture import Mixture
+from bnrel.compiler.part import Part, Records
+from bnrel.compiler.sources import Blend, Source, Strata
+from bnrel.compiler.survey import Survey
+from bnrel.errors import InputError
+from bnrel.model.units import ONE, Unit
+from bnrel.progress import Progress
+from bnrel.tables.bins import position
+from bnrel.tables.sample import REPLICATES, Sample
+
+BUDGET = 8_000_000  # samples, unless the model sets max_samples
+STRUCTURE_BUDGET = 2_000_000  # each branch of a cascade counts as one
+MARGIN = 0.75  # aim this far below the target, since the error is itself only estimated
+NEGLIGIBLE_NAN = 1e-9
+
+
+@dataclass(frozen=True)
+class Run:
+    """``error`` is the largest relative standard error among the probabilities that were aimed at."""
+
+    records: Records
+    samples: int
+    error: float
+    exact: bool
+
+
+def run(
+    survey: Survey,
+    families: Iterable[tuple[str, ...]],
+    edges: Mapping[str, Array],
+    target: float,
+    budget: int | None,
+    rng: np.random.Generator,
+    progress: Progress,
+) -> Run:
+    """Sample until the error meets the target or the budget is spent. Each family's cells are all visited."""
+    part, families = survey.part, list(families) or [()]
+    listable = len(families) == 1 and set(part.space.random) == set(part.space.categorical) == set(families[0])
+    exact = listable and not (part.cascade and part.cascade.rule.random)
+    width = 1 if not part.cascade else 20_000 if exact else _width(survey)
+    design = _design(survey, families, edges, listable, exact)
+    size = REPLICATES * sum(count for _, count in design)
+    most = max((budget or (STRUCTURE_BUDGET if part.cascade else BUDGET)) // (size * width), 1)
+    batches, done, more = [], 0, 1
+    while True:
+        batch = part.sample(design, more, width, rng, tick=progress.stage("sampling", more * size))
+        batches.append(Records.joined([batch], np.log(more)))
+        done += more
+        records = Records.joined(batches, -np.log(done))
+        error = _error(part, records)
+        if error <= MARGIN * target or done >= most:
+            return Run(records, done * size * (1 if exact else width), error, exact and error < 1e-12)
+        needed = done * (error / (0.9 * MARGIN * target)) ** 2
+        more = min(math.ceil(needed) - done, 4 * done, most - done)
+
+
+def _width(survey: Survey) -> int:
+    """The more steps a collapse takes, the more branches it needs to be found."""
+    view = survey.views.get("failure")
+    steps = view.weight @ (view.records.path >= 0).sum(1) if view else 1.0
+    return int(np.clip(2 ** (1 + steps / 2), 4, 64))
+
+
+def _design(
+    survey: Survey, families: list[tuple[str, ...]], edges: Mapping[str, Array], listable: bool, exact: bool
+) -> list[tuple[Source, int]]:
+    part = survey.part
+    cells = [math.prod(len(edges[name]) - 1 for name in family) for family in families]
+    base = 0 if exact else max(256 if part.cascade else 4096, sum(cells)) if part.outputs else 256
+    design: list[tuple[Source, int]] = []
+    for family, count in zip(families, cells, strict=True):
+        own, spare = {name: edges[name] for name in family}, base / len(families) * (1 if listable else 0.5)
+        counts = 1 + np.round(spare * _cell_shares(survey, own, count))
+        design.append((Strata(part.space, own, fractions(counts)), int(counts.sum())))
+    if not listable:
+        design += [(blend, math.ceil(base / len(survey.blends) ** 0.5)) for blend in survey.blends.values()]
+        if failure := survey.blends.get("failure"):
+            design.append((_stretched(part, failure), math.ceil(base / 6)))
+    return design
+
+
+def _cell_shares(survey: Survey, edges: Mapping[str, Array], count: int) -> Array:
+    shares = np.zeros(count)
+    for view in survey.views.values():
+        cell = np.zeros(len(view.weight), np.int64)
+        for name, own in edges.items():
+            cell = cell * (len(own) - 1) + position(own, view.records.columns[name])
+        shares += fractions(np.bincount(cell, view.weight, count) ** 0.75)
+    return fractions(shares)
+
+
+def _stretched(part: Part, failure: Blend) -> Blend:
+    """A source that follows failure along the nodes' ranges, for the ends of their fragility curves."""
+    fitted = failure.mixtures[-1]
+    along = np.flatnonzero(np.isin(fitted.dimensions, [part.space.axes.get(name, -1) for name in part.kept]))
+    largest = np.argsort(-fitted.shares, kind="stable")[:4]
+    gaussians = tuple(fitted.gaussians[i].stretched(along) for i in largest)
+    return replace(
+        failure, mixtures=(Mixture(fitted.dimensions, gaussians, fractions(fitted.shares[largest])),), shares=np.ones(1)
+    )
+
+
+def _error(part: Part, records: Records) -> float:
+    sample, everything = Sample(records.log_weight, records.replicate, records.failed, {}), records.log_weight
+    ratios = [(records.where(records.failed), everything), (records.where(records.damaged), everything)]
+    if part.observations:
+        given = everything + part.log_likelihood(records)
+        ratios += [(np.where(records.failed, given, -np.inf), given)]
+        ratios += [(given, everything)] * bool(part.outputs)
+    errors = [sample.share(*ratio)[1] for ratio in ratios]
+    return max((error for error in errors if error < np.inf), default=0.0)
+
+
+def refuse_undefined(records: Records, units: Mapping[str, Unit | None]) -> None:
+    """A NaN is an error, unless it lies so far out that only our wide search would ever go there."""
+    log_failure = log_sum(records.where(records.failed))
+    limit = min(np.log(NEGLIGIBLE_NAN), log_failure + np.log(1e-3) if log_failure > -np.inf else 0.0)
+    for entry in dict.fromkeys(undefined.entry for undefined in records.undefined):
+        own = [undefined for undefined in records.undefined if undefined.entry == entry]
+        if (log_chance := log_sum(np.array([undefined.log_weight for undefined in own]))) > limit:
+            example = list(max(own, key=lambda undefined: undefined.log_weight).example.items())[:6]
+            at = ", ".join(f"{name} = {(units[name] or ONE).show(value)}" for name, value in example)
+            raise InputError(
+                f"{entry}: is NaN (not a number) with a probability of about {min(math.exp(log_chance), 1):.1g}"
+                f"{', as at ' * bool(at)}{at}; check it, or keep its inputs in range with lower_bound or max()"
+            )

@@ -1,0 +1,178 @@
+"""Pilot runs that learn where failure and the evidence lie, before any table is built."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from bnrel.arrays import Array, fractions, scaled_weights, weighted_quantiles
+from bnrel.compiler.mixture import Mixture
+from bnrel.compiler.part import Part, Records
+from bnrel.compiler.search import descend, scatter, tempering
+from bnrel.compiler.sources import Blend, Strata
+from bnrel.compiler.space import Space, Windows
+from bnrel.model.expressions import Expression
+from bnrel.model.terms import Term
+from bnrel.tables.observation import Observation
+
+PILOT_WIDTH = 8
+SAFEGUARD = 0.2  # of the samples go evenly to all that the searches found, whatever the pilots made of it
+
+
+@dataclass(frozen=True)
+class View:
+    """A pilot's records with the weights, summing to 1, that they have given some event."""
+
+    records: Records
+    weight: Array
+
+
+@dataclass(frozen=True)
+class Region:
+    """Points, in the smaller ``space`` that it needs, at which one branch of a limit state fails."""
+
+    name: str
+    margin: Term
+    space: Space
+    points: Array
+
+
+@dataclass(frozen=True)
+class Survey:
+    """``views`` and ``blends`` are by event: prior, failure, damage, evidence, both. An unseen event has none.
+
+    In ``part``, each exact value in the evidence, now ``pinned``, has become a narrow range.
+    """
+
+    part: Part
+    views: Mapping[str, View]
+    blends: Mapping[str, Blend]
+    regions: tuple[Region, ...]
+    pinned: Mapping[str, float]
+
+
+def survey(part: Part, rng: np.random.Generator) -> Survey:
+    count = 64 if part.cascade and not part.space.random else 32 if part.cascade else 400
+    prior = part.sample([(Strata(part.space, {}, np.ones(1)), count)], 1, PILOT_WIDTH, rng, pilot=True)
+    views = _views(prior, prior=prior.log_weight)
+    if not views:  # nothing but NaN, which the caller reports
+        return Survey(part, {"prior": View(prior, np.zeros(0))}, {}, (), {})
+    pinned = {name: seen.exact for name, seen in part.observations.items() if seen.exact is not None}
+    narrowed = {name: _narrow(value, views["prior"], name, name in part.space.random) for name, value in pinned.items()}
+    part = replace(part, observations={**part.observations, **narrowed})
+    branches = [(name, branch) for name, term in part.limit_states.items() for branch in _branches(term)]
+    regions, found, blends = [], [], {}
+    for name, margin in branches:
+        space, searches = _search(part, margin, {}, rng)
+        regions.append(Region(name, margin, space, np.concatenate(searches)))
+        found += _fitted(part, space, searches, rng)
+
+    def learn(event: str, mixtures: list[Mixture], windows: Windows, aim: Callable[[Records], Array]) -> Records:
+        blend, records = _adapt(part, mixtures, windows, aim, count, rng)
+        views.update(_views(records, **{event: aim(records)}))
+        blends.update({event: blend} if blend else {})
+        return records
+
+    if part.outputs:
+        records = learn("failure", found, {}, lambda r: r.where(r.failed))
+        views.update(_views(records, damage=records.where(records.damaged)))
+    if seen := part.observations:
+        windows = {name: (o.low, o.high) for name, o in seen.items() if o.bounded and name in part.space.random}
+        found = _fitted(part, *_search(part, None, seen, rng), rng)
+        learn("evidence", found, windows, lambda r: r.log_weight + part.log_likelihood(r))
+        for _, margin in branches[: 12 * _open(part)]:
+            found += _fitted(part, *_search(part, margin, seen, rng), rng)
+        if part.outputs and _open(part):
+            learn("both", found, windows, lambda r: r.where(r.failed) + part.log_likelihood(r))
+    return Survey(part, views, blends, tuple(regions), pinned)
+
+
+def _open(part: Part) -> bool:
+    """Whether the evidence leaves it open that the part has failed."""
+    return not any(seen.low > 0 for name, seen in part.observations.items() if name in part.outputs)
+
+
+def _branches(term: Term) -> Sequence[Term]:
+    return term.branches() if isinstance(term, Expression) else [term]
+
+
+def _views(records: Records, **log_weights: Array) -> dict[str, View]:
+    weights = {event: fractions(scaled_weights(log_weight)) for event, log_weight in log_weights.items()}
+    return {event: View(records, weight) for event, weight in weights.items() if weight.any()}
+
+
+def _narrow(value: float, prior: View, name: str, random: bool) -> Observation:
+    """A range to stand for an exact value. Only a random variable can be drawn straight into a very narrow one."""
+    low, high = weighted_quantiles(prior.records.columns[name], prior.weight, np.array([0.25, 0.75]))
+    spread = min(size for size in (high - low, abs(value), 1e300) if size > 0)
+    half = 10 ** np.floor(np.log10((1e-3 if random else 2e-2) * (spread if spread < 1e300 else 1.0)))
+    return Observation(value - half, value + half)
+
+
+def _search(
+    part: Part, failure: Term | None, observations: Mapping[str, Observation], rng: np.random.Generator
+) -> tuple[Space, list[Array]]:
+    """Points where a margin fails and the evidence holds, as far as that can be told without the structure."""
+    limits = {name: (part.limit_states[name], seen) for name, seen in observations.items() if name in part.limit_states}
+    variables = {name: seen for name, seen in observations.items() if name in part.space.variables}
+    terms = [term for term, _ in limits.values()] + ([failure] if failure else [])
+    space = part.space.around([*variables, *(name for term in terms for name in term.names)])
+    windows = {name: (seen.low, seen.high) for name, seen in variables.items() if seen.bounded and name in space.random}
+    scales: list[Array] = []
+
+    def event(normal: Array) -> tuple[Array, Array]:
+        points, fit = space.confined(normal, windows)
+        margins = [term(points.values) * (1 if seen.low > 0 else -1) for term, seen in limits.values()]
+        margins += [failure(points.values)] if failure else []
+        for name, seen in variables.items():
+            fit = fit + seen.log_misfit(value := points.values[name])
+            margins += [np.maximum(seen.low - value, value - seen.high)] * (seen.bounded and name not in windows)
+        # Seek out a NaN as if it were a failure, since it must be reported if it can happen.
+        stack = np.nan_to_num([np.broadcast_to(m, len(normal)) for m in margins or [-1.0]], nan=-1.0).clip(
+            -1e150, 1e150
+        )
+        if not scales:
+            scales.append(np.ptp(np.quantile(stack, [0.25, 0.75], axis=1), axis=0)[:, None])
+        return (stack / np.where(scales[0] > 1e-150, scales[0], 1.0)).max(0), np.where(np.isnan(fit), -1e300, fit)
+
+    dimensions = len(space.random)
+    return space, [search(event, dimensions, rng) if dimensions else np.zeros((0, 0)) for search in (descend, scatter)]
+
+
+def _fitted(part: Part, space: Space, searches: list[Array], rng: np.random.Generator) -> list[Mixture]:
+    dimensions = np.array([part.space.axes[name] for name in space.random], int)
+    # Neighbours in a Markov chain are alike, so each point is worth less than one.
+    return [Mixture.fit(dimensions, points, np.ones(len(points)), rng, 0.3) for points in searches if len(points) > 1]
+
+
+def _adapt(
+    part: Part,
+    found: Sequence[Mixture],
+    windows: Windows,
+    aim: Callable[[Records], Array],
+    count: int,
+    rng: np.random.Generator,
+) -> tuple[Blend | None, Records]:
+    """Population Monte Carlo: sample, fit a mixture to the weighted hits, add it to the blend, and share out again."""
+    dimensions = len(part.space.random)
+    start = (*found, *[Mixture.wide(dimensions, 1.0, 2.0, 3.0)] * (part.cascade is not None or not found))
+    blend = Blend(part.space, start, fractions(np.ones(len(start))), windows)
+    for _ in range(1 if not dimensions else 3 if part.cascade else 2):
+        records = part.sample([(blend, count)], 1, PILOT_WIDTH, rng, pilot=True)
+        weight = np.bincount(records.origin, scaled_weights(aim(records)), len(records.u))
+        if np.count_nonzero(weight) < 2 or not dimensions:
+            return (blend if found or weight.any() else None) if dimensions else None, records
+        weight, u = weight[weight > 0], records.u[weight > 0]
+        normal = part.space.released(part.space.at(u), windows)[0] if windows else u
+        tempered = weight ** tempering(np.log(weight), 30 + 5 * dimensions)
+        blend = replace(blend, mixtures=(*start, Mixture.fit(np.arange(dimensions), normal, tempered, rng)))
+        blend = replace(blend, shares=_shares(blend.log_ratios(normal), fractions(weight)))
+    return blend, records
+
+
+def _shares(log_ratios: Array, weight: Array) -> Array:
+    """The shares of the mixtures, (mixtures, points), that best explain the weighted points."""
+    ratios, shares = np.exp(log_ratios - log_ratios.max(0)), fractions(np.ones(len(log_ratios)))
+    for _ in range(20):
+        shares = shares * (ratios @ (weight / (shares @ ratios + 1e-300)))
+    return (1 - SAFEGUARD) * shares + SAFEGUARD / len(shares)

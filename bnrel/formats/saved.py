@@ -1,0 +1,100 @@
+"""The saved network: a ZIP archive of ``network.json`` and NumPy arrays. Nothing in it is pickled."""
+
+import io
+import json
+import zipfile
+import zlib
+from collections.abc import Callable, Mapping
+from dataclasses import fields, is_dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from bnrel.arrays import Array
+from bnrel.errors import InputError, within
+from bnrel.formats.atomic import write_atomically
+from bnrel.model.units import Unit
+from bnrel.readers.text import MEGABYTE, read_bytes
+from bnrel.tables.bins import Bins
+from bnrel.tables.compiled import Compiled, DesignPoint
+from bnrel.tables.node import Node
+from bnrel.tables.sample import Sample
+
+VERSION = 1
+MAX_BYTES = 2000 * MEGABYTE  # unpacked
+# The names of these records and of their fields are part of the format: renaming one needs a migration.
+RECORDS: dict[str, Callable[..., Any]] = {
+    cls.__name__: cls for cls in (Compiled, Node, Bins, Unit, Sample, DesignPoint)
+}
+
+
+def save(compiled: Compiled, path: Path) -> None:
+    arrays: list[Array] = []
+    document = {"format": "bnrel network", "version": VERSION, "network": _encode(compiled, arrays)}
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w") as archive:
+        # A ZipInfo has a fixed date, so the same network gives the same bytes.
+        archive.writestr(zipfile.ZipInfo("network.json"), json.dumps(document, allow_nan=False), zipfile.ZIP_DEFLATED)
+        for number, array in enumerate(arrays):
+            np.save(member := io.BytesIO(), array, allow_pickle=False)
+            archive.writestr(zipfile.ZipInfo(f"{number}.npy"), member.getvalue(), zipfile.ZIP_DEFLATED, 1)
+    write_atomically(path, packed.getvalue())
+
+
+def load(path: Path) -> Compiled:
+    with within(path):
+        content = read_bytes(path, MAX_BYTES)
+        try:
+            with zipfile.ZipFile(io.BytesIO(content)) as archive:
+                if sum(member.file_size for member in archive.infolist()) > MAX_BYTES:
+                    raise InputError(f"unpacks to more than the limit of {MAX_BYTES // MEGABYTE} MB")
+                document = json.loads(archive.read("network.json"))
+                if document["version"] > VERSION:
+                    raise InputError(
+                        f"saved in format version {document['version']}, which is newer than this bnrel "
+                        f"(version {VERSION}); upgrade bnrel"
+                    )
+                compiled = _decode(document["network"], archive)
+                compiled.check()
+                return compiled
+        except InputError:
+            raise
+        except (
+            zipfile.BadZipFile,
+            zlib.error,
+            EOFError,
+            OSError,
+            LookupError,
+            ValueError,
+            TypeError,
+            AttributeError,
+            RuntimeError,
+            MemoryError,
+        ):
+            raise InputError("not a saved bnrel network, or one that is truncated or damaged") from None
+
+
+def _encode(value: Any, arrays: list[Array]) -> Any:
+    if isinstance(value, np.ndarray):
+        arrays.append(value)
+        return {"array": f"{len(arrays) - 1}.npy"}
+    if is_dataclass(value):
+        return {type(value).__name__: {f.name: _encode(getattr(value, f.name), arrays) for f in fields(value)}}
+    if isinstance(value, Mapping):
+        return {"mapping": {key: _encode(item, arrays) for key, item in value.items()}}
+    if isinstance(value, tuple):
+        return [_encode(item, arrays) for item in value]
+    return value.item() if isinstance(value, np.generic) else value
+
+
+def _decode(value: Any, archive: zipfile.ZipFile) -> Any:
+    if isinstance(value, list):
+        return tuple(_decode(item, archive) for item in value)
+    if not isinstance(value, dict):
+        return value
+    ((kind, content),) = value.items()
+    if kind == "array":
+        return np.load(io.BytesIO(archive.read(content)), allow_pickle=False)
+    items = {key: _decode(item, archive) for key, item in content.items()}
+    return items if kind == "mapping" else RECORDS[kind](**items)

@@ -1,0 +1,1 @@
+"""What the user states: quantities, expressions, distributions, structures and evidence."""

@@ -1,0 +1,59 @@
+"""A line's ``anchor``: where it is, and what it holds."""
+
+from typing import Annotated, Self
+
+from pydantic import model_validator
+
+from bnrel.errors import InputError
+from bnrel.model.distributions import Distribution, parametric
+from bnrel.model.entries import Capacity, Coefficient, Coordinate, Distance, Entries, Length, Positive, term
+from bnrel.model.terms import Formula, Quantity, Term
+from bnrel.model.units import FORCE, ONE, STRESS, STRESS_PER_LENGTH
+from bnrel.physics.anchors import caisson_capacity
+
+
+class Caisson(Entries):
+    diameter: Length
+    length: Length
+    shear_strength: Annotated[Term, term(STRESS, "zero or more")]
+    strength_gradient: Annotated[Term, term(STRESS_PER_LENGTH, "zero or more")] = Quantity(0.0)
+    bearing_factor: Annotated[Term, term(ONE, "positive")] = Quantity(9.5)
+    cov: Positive = 0.2
+    lower_bound_ratio: Coefficient = 0.55
+
+    @model_validator(mode="after")
+    def _makes_sense(self) -> Self:
+        if self.lower_bound_ratio >= 1:
+            raise InputError("lower_bound_ratio is a share of the mean capacity, and must be below 1")
+        return self
+
+    def capacity(self) -> Distribution:
+        size = {"diameter": Quantity(self.diameter), "length": Quantity(self.length)}
+        soil = {key: getattr(self, key) for key in ("shear_strength", "strength_gradient", "bearing_factor")}
+        mean = Formula(caisson_capacity, size | soil, FORCE)
+        bound = Formula(lambda mean: self.lower_bound_ratio * mean, {"mean": mean}, FORCE)
+        return parametric("lognormal", mean=mean, cov=Quantity(self.cov), lower_bound=bound)
+
+    def assumptions(self) -> list[str]:
+        calibrated = [
+            f"{key} {getattr(self, key)}" for key in ("bearing_factor", "cov") if key not in self.model_fields_set
+        ]
+        note = "calibrated to Table 5 of Mousavi and others (2013), not to your soil"
+        return [f"Caissons use the default {' and '.join(calibrated)}: {note}."] if calibrated else []
+
+
+class Anchor(Entries):
+    position: tuple[Coordinate, Coordinate] | None = None
+    radius: Distance | None = None
+    depth: Length | None = None
+    capacity: Capacity | None = None
+    caisson: Caisson | None = None
+
+    @model_validator(mode="after")
+    def _one_capacity(self) -> Self:
+        if self.capacity and self.caisson:
+            raise InputError("give capacity or caisson, not both")
+        return self
+
+    def strength(self) -> Distribution | None:
+        return self.caisson.capacity() if self.caisson else self.capacity

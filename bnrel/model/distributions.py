@@ -1,0 +1,189 @@
+"""A ``{dist: ...}`` entry: its parameters, their checks, and the law that they give."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from bnrel.arrays import Array
+from bnrel.errors import InputError, unknown, within
+from bnrel.model.families import FAMILIES
+from bnrel.model.laws import Certain, Discrete, Floored, Frozen, Law, Parametric
+from bnrel.model.terms import Quantity, Scope, Term, Values, parse_term
+from bnrel.model.units import ONE, RATE, TIME, Unit
+
+MAX_BINS = 1000
+OPTIONS = ("dist", "lower_bound", "bins", "epistemic")
+SAME_UNIT = {"mean", "std", "location", "scale", "low", "high", "sigma", "lower_bound", "values", "bins", "value"}
+POSITIVE = {"std", "cov", "scale", "shape", "exponent", "log_std", "sigma", "rate", "duration", "bandwidth"}
+
+
+@dataclass(frozen=True)
+class Distribution:
+    """A random quantity whose parameters may depend on variables.
+
+    ``build`` makes the law from the values of ``parameters``. The items of a list are named ``values.0`` and so on.
+    """
+
+    kind: str
+    parameters: Mapping[str, Term]
+    build: Callable[[Mapping[str, Array]], Law] = field(repr=False)
+    bins: int | None = None
+    epistemic: bool = False
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(name for term in self.parameters.values() for name in term.names))
+
+    @property
+    def unit(self) -> Unit | None:
+        """The unit that its parameters were written in."""
+        written = (term for key, term in self.parameters.items() if key.split(".")[0] in SAME_UNIT)
+        return next((term.unit for term in written if isinstance(term, Quantity) and term.unit), None)
+
+    def listed(self, key: str) -> list[Term]:
+        return [term for name, term in self.parameters.items() if name.startswith(f"{key}.")]
+
+    def law(self, values: Values) -> Law:
+        given = {key: term(values) for key, term in self.parameters.items()}
+        with np.errstate(all="ignore"):
+            law = self.build(given)
+        return Floored(law, given["lower_bound"]) if "lower_bound" in given else law
+
+    def __str__(self) -> str:
+        return f"{self.kind}({', '.join(f'{key}={term}' for key, term in self.parameters.items())})"
+
+    def check(self, scope: Scope, wanted: Unit | None = None) -> Unit | None:
+        """The unit of the quantity, once the parameters are known to make sense."""
+        unit = None
+        for key, term in self.parameters.items():
+            with within(key):
+                if key.split(".")[0] in SAME_UNIT:
+                    found = scope.check(term, wanted or unit)
+                    unit = unit or found
+                elif key == "rate" and self.kind == "exponential":
+                    scope.check(term)
+                else:
+                    scope.check(term, {"rate": RATE, "duration": TIME}.get(key, ONE))
+                value = scope.constant(term)
+                if value is None and key.startswith(("values.", "bins.")):
+                    raise InputError("must be constant")
+                if value is not None and key in POSITIVE and value <= 0:
+                    raise InputError(f"must be positive, not {term}")
+                if value is not None and key.startswith("probabilities.") and not 0 <= value <= 1:
+                    raise InputError(f"must be between 0 and 1, not {term}")
+        if np.any(np.diff([scope.constant(edge) or 0.0 for edge in self.listed("bins")]) <= 0):
+            raise InputError("bins: the edges must ascend")
+        if len({scope.constant(value) for value in self.listed("values")}) < len(self.listed("values")):
+            raise InputError("values: the same value stands twice")
+        if set(self.names) <= scope.constants.keys() and np.isnan(self.law(scope.constants).value(np.zeros(()))):
+            raise InputError(REQUIREMENTS.get(self.kind, f"no {self.kind} distribution has these parameters"))
+        return unit
+
+    def is_bare(self, scope: Scope) -> bool:
+        return any(scope.is_bare(term) for key, term in self.parameters.items() if key.split(".")[0] in SAME_UNIT)
+
+
+REQUIREMENTS = {
+    "categorical": "probabilities: must sum to 1",
+    "uniform": "high must be above low, and cov needs a mean other than zero",
+    "lognormal": "mean: must be positive",
+    "gamma": "mean: must be positive",
+    "exponential": "mean: must be positive",
+    "weibull": "mean: must be above the location, by at most 3000 standard deviations",
+    "vanmarcke": "bandwidth: must be at most 1",
+    **dict.fromkeys(("normal", "gumbel", "gumbel_min"), "cov: needs a mean other than zero; give std instead"),
+}
+
+
+def is_distribution(entry: Any) -> bool:
+    return isinstance(entry, Mapping) or (hasattr(entry, "ppf") and hasattr(entry, "cdf"))
+
+
+def certain(term: Term) -> Distribution:
+    """A term in a place that takes a distribution."""
+    return Distribution("certain", {"value": term}, lambda given: Certain(given["value"]))
+
+
+def parametric(kind: str, **parameters: Term) -> Distribution:
+    """A distribution of one of the families."""
+    given = {"std" if key == "cov" else key for key in parameters if key != "lower_bound"}
+    if {"std", "cov"} <= parameters.keys():
+        raise InputError("give std or cov, not both")
+    for form in FAMILIES[kind].forms:
+        if set(form) == given:
+            return Distribution(kind, parameters, partial(_parametric_law, kind, form))
+    forms = "; or ".join(
+        ", ".join(form).replace("std", "std (or cov)", form[0] == "mean") for form in FAMILIES[kind].forms
+    )
+    raise InputError(f"{kind} takes {forms}; got {', '.join(parameters) or 'none of them'}")
+
+
+def parse_distribution(entry: Any) -> Distribution:
+    entry = entry if isinstance(entry, Mapping) else {"dist": entry}
+    kind, parameters = _kind(entry), {}
+    allowed = [key for form in FAMILIES[kind].forms for key in form] if kind in FAMILIES else []
+    allowed += ["values", "probabilities"] * (kind == "categorical") + ["cov"] * ("std" in allowed)
+    for key, item in entry.items():
+        if key not in (*allowed, *OPTIONS):
+            raise unknown("key", key, dict.fromkeys((*allowed, *OPTIONS)))
+        with within(key):
+            if key in ("values", "probabilities") or (key == "bins" and not isinstance(item, int)):
+                parameters |= {f"{key}.{i}": parse_term(each) for i, each in enumerate(_items(item))}
+            elif key in (*allowed, "lower_bound"):
+                parameters[key] = parse_term(item)
+    edges = {key: parameters.pop(key) for key in list(parameters) if key.startswith("bins.")}
+    if kind in FAMILIES:
+        distribution = parametric(kind, **parameters)
+    elif kind == "categorical":
+        distribution = Distribution(kind, parameters, _discrete_law)
+        if not 2 <= len(distribution.listed("values")) == len(distribution.listed("probabilities")):
+            raise InputError("categorical takes two or more values, and as many probabilities")
+        if "bins" in entry or "lower_bound" in entry:
+            raise InputError("categorical takes neither bins nor lower_bound")
+    else:
+        distribution = Distribution(kind, parameters, lambda given: Frozen(entry["dist"]))
+    count, epistemic = None if edges else entry.get("bins"), entry.get("epistemic", False)
+    if count is not None and not 2 <= count <= MAX_BINS:
+        raise InputError(f"bins: must be a list of edges, or a count from 2 to the limit of {MAX_BINS}")
+    if not isinstance(epistemic, bool):
+        raise InputError("epistemic: must be true or false")
+    return replace(distribution, parameters=parameters | edges, bins=count, epistemic=epistemic)
+
+
+def _kind(entry: Mapping[str, Any]) -> str:
+    if "dist" not in entry:
+        raise InputError(f"a distribution needs the key 'dist'; this has {', '.join(map(str, entry)) or 'none'}")
+    if hasattr(dist := entry["dist"], "ppf"):
+        if not hasattr(dist, "dist") or not hasattr(dist, "pdf") or hasattr(dist.dist, "pmf"):
+            raise InputError("dist: a SciPy distribution must be continuous and frozen, such as norm(10, 2)")
+        return f"scipy {dist.dist.name}"
+    if (kind := str(dist).strip().lower()) not in (*FAMILIES, "categorical"):
+        raise unknown("dist", dist, (*FAMILIES, "categorical"))
+    return kind
+
+
+def _items(entry: Any) -> Sequence[Any]:
+    if not isinstance(entry, list | tuple | np.ndarray) or not 0 < len(entry) <= MAX_BINS:
+        raise InputError(f"expected a list, within the limit of {MAX_BINS} items")
+    return list(entry)
+
+
+def _parametric_law(kind: str, form: tuple[str, ...], given: Mapping[str, Array]) -> Law:
+    given = {"std": given["cov"] * np.abs(given["mean"]), **given} if "cov" in given else given
+    location, scale, *shape = map(np.asarray, FAMILIES[kind].forms[form](*(given[key] for key in form)))
+    valid = (scale > 0) & (given.get("bandwidth", 1) <= 1)
+    for positive in (*shape, *(given[key] for key in POSITIVE & given.keys())):
+        valid = valid & (positive > 0)
+    return Parametric(FAMILIES[kind], location, np.where(valid, scale, np.nan), tuple(shape))
+
+
+def _discrete_law(given: Mapping[str, Array]) -> Law:
+    values = np.array([value for key, value in given.items() if key.startswith("values.")])
+    chances = np.stack(np.broadcast_arrays(*(p for key, p in given.items() if key.startswith("probabilities."))), -1)
+    total = chances.sum(-1, keepdims=True)
+    valid = (np.abs(total - 1) < 1e-3) & (chances >= 0).all(-1, keepdims=True)  # 1e-3 lets 0.3333 stand for a third
+    order = np.argsort(values)
+    return Discrete(values[order], np.where(valid, chances / total, np.nan)[..., order])

@@ -1,0 +1,139 @@
+"""The building blocks of the schema: groups of keys, and the kinds of value that they take."""
+
+from collections.abc import Callable, Mapping
+from typing import Annotated, Any, Self
+
+from pydantic import (
+    BaseModel,
+    ConfigDict,
+    GetPydanticSchema,
+    PlainValidator,
+    ValidationError,
+    ValidationInfo,
+    model_validator,
+)
+from pydantic_core import core_schema
+
+from bnrel.errors import InputError, unknown
+from bnrel.model import units
+from bnrel.model.distributions import Distribution, certain
+from bnrel.model.terms import Scope, Term, parse_term
+from bnrel.model.units import Unit
+from bnrel.model.variables import Variable, check_name, parse_variable
+
+
+class Entries(BaseModel):
+    """A group of keys, none of which may be misspelt. A key that is left empty counts as absent."""
+
+    model_config = ConfigDict(frozen=True, defer_build=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys(cls, entries: Any) -> Any:
+        if not isinstance(entries, Mapping):
+            raise InputError(f"expected keys such as {', '.join(list(cls.model_fields)[:4])}; got {repr(entries)[:60]}")
+        for key in entries:
+            if key not in cls.model_fields:
+                raise unknown("key", key, cls.model_fields)
+        return {key: entry for key, entry in entries.items() if entry is not None}
+
+    @classmethod
+    def read(cls, entries: Any, scope: Scope | None = None, at: tuple[str, ...] = ()) -> Self:
+        """Validate the entries that stand ``at`` a path in the model."""
+        try:
+            return cls.model_validate(entries, context=scope)
+        except ValidationError as error:
+            first = error.errors()[0]
+        path = ".".join(str(key) for key in (*at, *first["loc"]) if key != "[key]")
+        if first["type"] == "value_error":
+            cause = str(first["ctx"]["error"])
+        elif first["type"] == "missing":
+            cause = "is missing"
+        else:
+            cause = f"{first['msg'].replace('Input s', 's', 1)}; got {repr(first['input'])[:60]}"
+        raise InputError(f"{path}: {cause}" if path else cause)
+
+    def one_of(self, *keys: str) -> None:
+        """Refuse unless exactly one of the keys is given."""
+        if sum(getattr(self, key) is not None for key in keys) != 1:
+            raise InputError(f"give one, and only one, of {' and '.join(keys)}")
+
+
+def _with_scope(read: Callable[[Any, Scope], Any]) -> GetPydanticSchema:
+    def validate(entry: Any, info: ValidationInfo) -> Any:
+        return read(entry, info.context or Scope())
+
+    return GetPydanticSchema(lambda source, handler: core_schema.with_info_plain_validator_function(validate))
+
+
+def _check_sign(term: Term, value: float | None, sign: str) -> None:
+    if value is not None and not {"": True, "positive": value > 0, "zero or more": value >= 0}[sign]:
+        raise InputError(f"must be {sign}, not {term}")
+
+
+def constant(unit: Unit, sign: str = "") -> GetPydanticSchema:
+    """A quantity, or an expression of constants, as a float in SI."""
+
+    def read(entry: Any, scope: Scope) -> float:
+        if isinstance(term := parse_variable(entry), Distribution):
+            raise InputError("must be constant, not a distribution")
+        scope.check(term, unit)
+        if (value := scope.constant(term)) is None:
+            raise InputError(f"must be constant, but '{term}' depends on a random variable")
+        _check_sign(term, value, sign)
+        return value
+
+    return _with_scope(read)
+
+
+def term(unit: Unit | None, sign: str = "") -> GetPydanticSchema:
+    """A quantity, or an expression of any variables."""
+
+    def read(entry: Any, scope: Scope) -> Term:
+        scope.check(parsed := parse_term(entry), unit)
+        _check_sign(parsed, scope.constant(parsed), sign)
+        return parsed
+
+    return _with_scope(read)
+
+
+def varying(unit: Unit) -> GetPydanticSchema:
+    """A term or a distribution."""
+    return _with_scope(lambda entry, scope: _varying(entry, scope, unit))
+
+
+def _varying(entry: Any, scope: Scope, unit: Unit) -> Variable:
+    if isinstance(variable := parse_variable(entry), Distribution):
+        variable.check(scope, unit)
+    else:
+        scope.check(variable, unit)
+    return variable
+
+
+def _capacity(entry: Any, scope: Scope) -> Distribution:
+    variable = _varying(entry, scope, units.FORCE)
+    if isinstance(variable, Distribution) and variable.epistemic:
+        raise InputError("a capacity cannot be epistemic itself; make one of its parameters an epistemic variable")
+    return variable if isinstance(variable, Distribution) else certain(variable)
+
+
+def choice(*choices: str) -> PlainValidator:
+    """One of a few words, in any letter case."""
+
+    def read(entry: Any) -> str:
+        if (word := str(entry).lower()) not in choices:
+            raise unknown("choice", entry, choices)
+        return word
+
+    return PlainValidator(read)
+
+
+Name = Annotated[str, PlainValidator(check_name)]
+Capacity = Annotated[Distribution, _with_scope(_capacity)]
+Coordinate = Annotated[float, constant(units.LENGTH)]
+Length = Annotated[float, constant(units.LENGTH, "positive")]
+Distance = Annotated[float, constant(units.LENGTH, "zero or more")]
+Force = Annotated[float, constant(units.FORCE, "positive")]
+Angle = Annotated[float, constant(units.ANGLE)]
+Coefficient = Annotated[float, constant(units.ONE, "zero or more")]
+Positive = Annotated[float, constant(units.ONE, "positive")]

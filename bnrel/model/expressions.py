@@ -1,0 +1,203 @@
+"""Arithmetic on variables. The text is parsed and walked, and never run as code."""
+
+import ast
+import re
+import warnings
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property, reduce
+from typing import Any
+
+import numpy as np
+
+from bnrel.arrays import Array
+from bnrel.errors import InputError, unknown
+from bnrel.model.units import ANGLE, NUMBER, Unit, coherent, describe
+
+MAX_LENGTH = 20_000
+MAX_DEPTH = 400
+
+
+def _decided(condition: Array, *operands: Array) -> Array:
+    """A comparison as 1 or 0, and NaN if it was made with one: a NaN must not pass for false."""
+    return np.where(reduce(np.logical_or, map(np.isnan, operands)), np.nan, condition)
+
+
+def _where(condition: Array, yes: Array, no: Array) -> Array:
+    return np.where(np.isnan(condition), np.nan, np.where(condition != 0, yes, no))
+
+
+OPERATORS: dict[type, Any] = {
+    ast.Add: np.add,
+    ast.Sub: np.subtract,
+    ast.Mult: np.multiply,
+    ast.Div: np.divide,
+    ast.Pow: np.power,
+    ast.USub: np.negative,
+    ast.UAdd: np.positive,
+    ast.Lt: np.less,
+    ast.LtE: np.less_equal,
+    ast.Gt: np.greater,
+    ast.GtE: np.greater_equal,
+    ast.Eq: np.equal,
+    ast.NotEq: np.not_equal,
+}
+FUNCTIONS: dict[str, tuple[Callable[..., Array], int | None]] = {  # with the number of arguments; None for two or more
+    "min": (lambda *values: reduce(np.minimum, values), None),
+    "max": (lambda *values: reduce(np.maximum, values), None),
+    "where": (_where, 3),
+    **{name: (getattr(np, name), 1) for name in ("abs", "sqrt", "exp", "log", "sin", "cos", "tan", "radians")},
+}
+RESERVED = {"pi", *FUNCTIONS}
+
+
+@dataclass(frozen=True)
+class Expression:
+    """Arithmetic of variables, in SI."""
+
+    tree: ast.expr = field(repr=False)
+
+    @classmethod
+    def parse(cls, text: str) -> "Expression":
+        if len(text) > MAX_LENGTH:
+            raise InputError(f"the expression is longer than the limit of {MAX_LENGTH:,} characters")
+        try:
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore")
+                tree = ast.parse(" ".join(text.split()), mode="eval").body
+        except (SyntaxError, ValueError):
+            raise InputError(f"cannot read '{text[:200]}'{_hint(text)}") from None
+        except (RecursionError, MemoryError):
+            raise InputError(f"the expression is nested deeper than the limit of {MAX_DEPTH}") from None
+        _check(tree, 0)
+        return cls(tree)
+
+    def __str__(self) -> str:
+        return _write(self.tree)
+
+    @cached_property
+    def names(self) -> tuple[str, ...]:
+        used = (node.id for node in ast.walk(self.tree) if isinstance(node, ast.Name))
+        return tuple(name for name in dict.fromkeys(used) if name not in RESERVED)
+
+    def __call__(self, values: Mapping[str, Array]) -> Array:
+        with np.errstate(all="ignore"):
+            return np.asarray(_evaluate(self.tree, values), float)
+
+    def unit_given(self, units: Mapping[str, Unit | None]) -> Unit | None:
+        """The unit of the result, where it follows from those of the variables. Refuses a sum of unlike things."""
+        return _unit(self.tree, units)
+
+    @property
+    def is_comparison(self) -> bool:
+        return isinstance(self.tree, ast.Compare)
+
+    def branches(self) -> list["Expression"]:
+        """The arguments of an outermost ``min``: the ways in which a series system fails."""
+        match self.tree:
+            case ast.Call(func=ast.Name(id="min"), args=arguments):
+                return [branch for argument in arguments for branch in Expression(argument).branches()]
+        return [self]
+
+
+def _write(node: ast.expr) -> str:
+    try:
+        return ast.unparse(node)
+    except RecursionError:
+        return "a long expression"
+
+
+def _hint(text: str) -> str:
+    if re.search(rf"(?<![\w.]){NUMBER}\s+[A-Za-z]", text):
+        return "; numbers in an expression are SI and take no unit, so give such a quantity a variable of its own"
+    return "; write a decimal point, not a comma" if re.search(r"\d,\d", text) else " as a quantity or an expression"
+
+
+def _check(node: ast.expr, depth: int) -> None:
+    if depth > MAX_DEPTH:
+        raise InputError(f"the expression is nested deeper than the limit of {MAX_DEPTH}; split it into variables")
+    children: list[ast.expr] = []
+    match node:
+        case ast.Constant(value=int() | float() as value) if not isinstance(value, bool) and abs(value) < 1e308:
+            pass
+        case ast.Name(id=name) if name not in FUNCTIONS:
+            pass
+        case ast.UnaryOp(op, operand) if type(op) in OPERATORS:
+            children = [operand]
+        case ast.BinOp(left, op, right) if type(op) in OPERATORS:
+            children = [left, right]
+        case ast.BinOp(op=ast.BitXor()):
+            raise InputError("write a power as **, not ^")
+        case ast.Compare(left, ops, others) if all(type(op) in OPERATORS for op in ops):
+            children = [left, *others]
+        case ast.Call(func=ast.Name(id=name), args=children, keywords=[]):
+            if name not in FUNCTIONS:
+                raise unknown("function", name, FUNCTIONS)
+            count = FUNCTIONS[name][1]
+            if len(children) != (count or max(len(children), 2)):
+                raise InputError(f"{name} takes {count or 'at least 2'} argument{'s' * (count != 1)}")
+        case ast.Tuple():
+            raise InputError(f"'{_write(node)[:200]}' is not arithmetic; write a decimal point, not a comma")
+        case _:
+            raise InputError(f"'{_write(node)[:200]}' is not arithmetic")
+    for child in children:
+        _check(child, depth + 1)
+
+
+def _evaluate(node: ast.expr, values: Mapping[str, Array]) -> Any:
+    match node:
+        case ast.Name(id=name):
+            return np.pi if name == "pi" else values[name]
+        case ast.Constant(value=int() | float() as value):
+            return np.float64(value)
+        case ast.BinOp(left, op, right):
+            return OPERATORS[type(op)](_evaluate(left, values), _evaluate(right, values))
+        case ast.UnaryOp(op, operand):
+            return OPERATORS[type(op)](_evaluate(operand, values))
+        case ast.Call(func=ast.Name(id=name), args=arguments):
+            return FUNCTIONS[name][0](*[_evaluate(argument, values) for argument in arguments])
+        case ast.Compare(left, ops, others):
+            terms = [_evaluate(term, values) for term in (left, *others)]
+            holds = (OPERATORS[type(op)](a, b) for op, a, b in zip(ops, terms, terms[1:], strict=False))
+            return _decided(reduce(np.logical_and, holds), *terms)
+
+
+def _unit(node: ast.expr, units: Mapping[str, Unit | None]) -> Unit | None:
+    """A number may stand for a quantity in SI, so a product with one has no known unit."""
+
+    def alike(*terms: ast.expr) -> Unit | None:
+        known = [unit for term in terms if (unit := _unit(term, units))]
+        for other in known:
+            if other.dimension[:3] != known[0].dimension[:3]:  # radians come and go in formulas
+                raise InputError(f"'{_write(node)[:200]}' mixes {describe(known[0])} with {describe(other)}")
+        return next(iter(known), None)
+
+    def power(term: ast.expr, exponent: float) -> Unit | None:
+        unit = _unit(term, units)
+        return coherent(tuple(n * exponent + 0.0 for n in unit.dimension)) if unit and not unit.dimension[3] else None
+
+    match node:
+        case ast.Name(id=name):
+            return units.get(name)
+        case ast.UnaryOp(operand=operand):
+            return _unit(operand, units)
+        case ast.BinOp(left, ast.Add() | ast.Sub(), right):
+            return alike(left, right)
+        case ast.BinOp(left, ast.Pow(), ast.Constant(value=int() | float() as exponent)):
+            return power(left, exponent)
+        case ast.BinOp(left, ast.Mult() | ast.Div() as op, right):
+            a, b = power(left, 1), power(right, 1 if isinstance(op, ast.Mult) else -1)
+            return coherent(tuple(map(sum, zip(a.dimension, b.dimension, strict=True)))) if a and b else None
+        case ast.Call(func=ast.Name(id="min" | "max" | "abs"), args=arguments):
+            return alike(*arguments)
+        case ast.Call(func=ast.Name(id="where"), args=[condition, *choices]):
+            _unit(condition, units)
+            return alike(*choices)
+        case ast.Call(func=ast.Name(id="sqrt"), args=[argument]):
+            return power(argument, 0.5)
+        case ast.Call(func=ast.Name(id=name), args=[argument]):
+            _unit(argument, units)
+            return ANGLE if name == "radians" else None
+        case ast.Compare(left, _, others):
+            alike(left, *others)
+    return None

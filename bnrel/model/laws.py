@@ -1,0 +1,98 @@
+"""Distributions with their parameters filled in, ready to compute with."""
+
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+import numpy as np
+from scipy import special
+
+from bnrel.arrays import Array
+from bnrel.model.families import Family
+
+
+class Law(Protocol):
+    """Parameters may be arrays, which broadcast along the last axis. Invalid ones give NaN."""
+
+    def value(self, score: Array) -> Array:
+        """The value at a standard normal score."""
+
+    def score(self, value: Array) -> Array:
+        """The standard normal score of P(X <= value)."""
+
+
+@dataclass(frozen=True)
+class Parametric:
+    family: Family
+    location: Array
+    scale: Array
+    shape: tuple[Array, ...]
+
+    def value(self, score: Array) -> Array:
+        with np.errstate(all="ignore"):
+            return self.location + self.scale * self.family.standard(score, *self.shape)
+
+    def score(self, value: Array) -> Array:
+        with np.errstate(all="ignore"):
+            return self.family.score((value - self.location) / self.scale, *self.shape)
+
+
+@dataclass(frozen=True)
+class Discrete:
+    """Ascending values, (states,), with their probabilities, (..., states)."""
+
+    values: Array
+    probabilities: Array
+
+    @property
+    def _thresholds(self) -> Array:
+        below = np.cumsum(self.probabilities, -1)[..., :-1]
+        above = np.cumsum(self.probabilities[..., ::-1], -1)[..., -2::-1]
+        return np.where(below < above, special.ndtri(below), -special.ndtri(above))
+
+    def value(self, score: Array) -> Array:
+        return self.values[(np.asarray(score)[..., None] > self._thresholds).sum(-1)] + 0 * self.probabilities[..., 0]
+
+    def score(self, value: Array) -> Array:
+        reached = np.asarray(value)[..., None] >= self.values[:-1]
+        inner = np.where(reached, self._thresholds, -np.inf).max(-1, initial=-np.inf)
+        return np.where(value >= self.values[-1], np.inf, inner)
+
+
+@dataclass(frozen=True)
+class Certain:
+    known: Array
+
+    def value(self, score: Array) -> Array:
+        return self.known + np.zeros(np.shape(score))
+
+    def score(self, value: Array) -> Array:
+        return np.where(np.isnan(self.known), np.nan, np.where(value >= self.known, np.inf, -np.inf))
+
+
+@dataclass(frozen=True)
+class Frozen:
+    """A frozen SciPy distribution."""
+
+    scipy: Any
+
+    def value(self, score: Array) -> Array:
+        tail = special.ndtr(-np.abs(score))
+        return np.where(score < 0, self.scipy.ppf(tail), self.scipy.isf(tail))
+
+    def score(self, value: Array) -> Array:
+        below = self.scipy.cdf(value)
+        return np.where(below < 0.5, special.ndtri(below), -special.ndtri(self.scipy.sf(value)))
+
+
+@dataclass(frozen=True)
+class Floored:
+    """A law whose mass below ``floor`` is moved onto it."""
+
+    law: Law
+    floor: Array | float
+
+    def value(self, score: Array) -> Array:
+        return np.maximum(self.law.value(score), self.floor)
+
+    def score(self, value: Array) -> Array:
+        return np.where(value < self.floor, -np.inf, self.law.score(value)) + 0 * self.floor

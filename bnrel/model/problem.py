@@ -1,0 +1,111 @@
+"""A checked model, in the form that the compiler takes."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from bnrel.arrays import Array
+from bnrel.errors import InputError, unknown
+from bnrel.model.distributions import Distribution, certain
+from bnrel.model.expressions import Expression
+from bnrel.model.structure import Assembly
+from bnrel.model.terms import Term
+from bnrel.model.units import FORCE, Unit
+from bnrel.model.variables import Variable
+
+
+@dataclass(frozen=True)
+class Progression:
+    """A structure, with the rule by which it loses components and the point at which it has failed."""
+
+    assembly: Assembly
+    loads: Mapping[str, Term]
+    rule: str
+    removed: tuple[str, ...]
+    max_offset: float
+    max_failed: int
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """The variables that it reads."""
+        readers = (*self.loads.values(), *(strength.capacity for strength in self.assembly.strengths))
+        return tuple(dict.fromkeys(name for reader in readers for name in reader.names))
+
+
+@dataclass(frozen=True)
+class Problem:
+    """``variables`` are the random ones and those derived from them, each after those that it reads."""
+
+    title: str
+    constants: Mapping[str, Array]
+    variables: Mapping[str, Variable]
+    units: Mapping[str, Unit | None]
+    correlations: Mapping[frozenset[str], float]
+    limit_states: Mapping[str, Term]
+    structure: Progression | None
+    keep: tuple[str, ...]
+    used: frozenset[str]
+    seed: int
+    target_error: float
+    max_samples: int | None
+
+    @property
+    def random(self) -> list[str]:
+        return [name for name, variable in self.variables.items() if isinstance(variable, Distribution)]
+
+    @property
+    def capacities(self) -> list[str]:
+        """The names of the capacities that are not variables."""
+        strengths = self.structure.assembly.strengths if self.structure else ()
+        return [strength.name for strength in strengths if strength.name not in self.variables]
+
+    def correlation(self, names: list[str]) -> Array:
+        """The correlation matrix of these variables' normal scores."""
+        matrix, place = np.eye(len(names)), {name: i for i, name in enumerate(names)}
+        for (a, b), rho in self.correlations.items():
+            if a in place and b in place:
+                matrix[place[a], place[b]] = matrix[place[b], place[a]] = rho
+        return matrix
+
+    def medians(self, known: Mapping[str, float]) -> dict[str, Array]:
+        """Every variable, with each random one that is not ``known`` at its median given those before it."""
+        values = dict(self.constants)
+        for name, variable in self.variables.items():
+            if name in known:
+                values[name] = np.array(known[name])
+            elif isinstance(variable, Distribution):
+                values[name] = variable.law(values).value(np.zeros(()))
+            else:
+                values[name] = variable(values)
+        return values
+
+    def require_used(self, added: Iterable[str]) -> None:
+        """A misspelt override would add a variable, and leave the answer as it was."""
+        for name in added:
+            if name in self.units and name not in {*self.used, *self.keep}:
+                nearest = unknown("variable", name, self.units.keys() - {name})
+                raise InputError(f"cannot set variables.{name}, which nothing reads: {nearest}")
+
+    def keeping(self, names: Iterable[str]) -> Self:
+        """The same problem with these as nodes too. A capacity among them becomes a variable."""
+        names = [name for name in names if name not in self.constants]
+        for name in names:
+            if name not in self.variables and name not in self.capacities:
+                raise unknown("variable or capacity", name, [*self.variables, *self.capacities])
+        problem = replace(self, keep=tuple(dict.fromkeys([*self.keep, *names])))
+        if not self.structure or not (wanted := set(names) & set(self.capacities)):
+            return problem
+        if self.structure.rule == "prm":
+            raise InputError(f"{min(wanted)} cannot be a node under rule prm, which draws it afresh at each step")
+        variables, units, strengths = dict(self.variables), dict(self.units), []
+        for strength in self.structure.assembly.strengths:
+            if strength.name in wanted:
+                if strength.capacity.kind == "certain":
+                    raise InputError(f"{strength.name} has no distribution of its own, so it cannot be a node")
+                variables[strength.name], units[strength.name] = strength.capacity, strength.capacity.unit or FORCE
+                strength = replace(strength, capacity=certain(Expression.parse(strength.name)))
+            strengths.append(strength)
+        assembly = replace(self.structure.assembly, strengths=tuple(strengths))
+        return replace(problem, variables=variables, units=units, structure=replace(self.structure, assembly=assembly))

@@ -1,0 +1,53 @@
+"""What every type of structure has in common, and the form in which the compiler takes it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Annotated
+
+from pydantic import Field
+
+from bnrel.model.distributions import Distribution
+from bnrel.model.entries import Entries, Length, choice
+from bnrel.model.terms import Scope
+from bnrel.model.units import Unit
+from bnrel.model.variables import Variable
+from bnrel.physics.structure import Structure
+
+
+@dataclass(frozen=True)
+class Strength:
+    """The capacity of one component in one failure mode. Both are positions in the solver's demands."""
+
+    name: str
+    component: int
+    mode: int
+    capacity: Distribution
+
+
+@dataclass(frozen=True)
+class Assembly:
+    """A solver with its loads and capacities."""
+
+    solver: Structure
+    components: tuple[str, ...]
+    modes: int
+    strengths: tuple[Strength, ...]
+    loads: Mapping[str, Variable]
+    assumptions: tuple[str, ...] = ()
+    load_units: Mapping[str, Unit] = field(default_factory=dict)
+    incomplete: str = ""  # why it can be solved but not compiled
+
+
+class FailsWhen(Entries):
+    offset: Length | None = None
+    failed: Annotated[int, Field(ge=1, strict=True)] | None = None
+
+
+class StructureEntries(Entries):
+    type: str
+    rule: Annotated[str, choice("sequential", "prm")] = "sequential"
+    fails_when: FailsWhen = Field(default_factory=FailsWhen)
+    removed: tuple[str, ...] = ()
+
+    def assemble(self, scope: Scope) -> Assembly:
+        raise NotImplementedError

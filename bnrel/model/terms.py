@@ -1,0 +1,144 @@
+"""Whatever stands for a number in a model: a quantity, an expression or a function."""
+
+import inspect
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from numbers import Real
+from pathlib import Path
+from typing import Any, Protocol
+
+import numpy as np
+
+from bnrel.arrays import Array
+from bnrel.errors import InputError, unknown
+from bnrel.model.expressions import Expression
+from bnrel.model.units import ANGLE, ONE, Unit, parse_quantity, require
+
+Values = Mapping[str, Array]
+
+
+class Term(Protocol):
+    @property
+    def names(self) -> tuple[str, ...]:
+        """The variables that it reads."""
+
+    def __call__(self, values: Values) -> Array:
+        """Its value in SI, for one value or one array of each variable."""
+
+    def unit_given(self, units: Mapping[str, Unit | None]) -> Unit | None:
+        """Its unit, or None where that is not known."""
+
+
+@dataclass(frozen=True)
+class Quantity:
+    value: float
+    unit: Unit | None = None
+    names = ()
+
+    def __call__(self, values: Values) -> Array:
+        return np.array(self.value)
+
+    def __str__(self) -> str:
+        return (self.unit or ONE).show(self.value, 10)
+
+    def unit_given(self, units: Mapping[str, Unit | None]) -> Unit | None:
+        return self.unit
+
+
+@dataclass(frozen=True)
+class Formula:
+    """One of our own functions, with a term for each of its arguments."""
+
+    function: Callable[..., Array]
+    arguments: Mapping[str, Term]
+    unit: Unit | None = None
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(name for term in self.arguments.values() for name in term.names))
+
+    def __call__(self, values: Values) -> Array:
+        with np.errstate(all="ignore"):
+            return np.asarray(self.function(**{key: term(values) for key, term in self.arguments.items()}), float)
+
+    def __str__(self) -> str:
+        name = getattr(self.function, "__name__", "function")
+        return f"{name}({', '.join(f'{key}={term}' for key, term in self.arguments.items())})"
+
+    def unit_given(self, units: Mapping[str, Unit | None]) -> Unit | None:
+        return self.unit
+
+
+@dataclass(frozen=True)
+class Function:
+    """A user's Python function, whose parameters without a default are named after variables."""
+
+    function: Callable[..., Any]
+    names: tuple[str, ...]
+
+    @classmethod
+    def of(cls, function: Callable[..., Any]) -> "Function":
+        try:
+            parameters = inspect.signature(function).parameters.values()
+        except ValueError:
+            raise InputError("the function's parameters must be named after variables") from None
+        named = (p for p in parameters if p.kind not in (p.VAR_POSITIONAL, p.VAR_KEYWORD))
+        return cls(function, tuple(p.name for p in named if p.default is p.empty))
+
+    def __call__(self, values: Values) -> Array:
+        with np.errstate(all="ignore"):
+            return np.asarray(self.function(**{name: values[name] for name in self.names}), float)
+
+    def __str__(self) -> str:
+        return f"{getattr(self.function, '__name__', 'function')}({', '.join(self.names)})"
+
+    def unit_given(self, units: Mapping[str, Unit | None]) -> Unit | None:
+        return None
+
+
+def parse_term(entry: Any) -> Term:
+    if isinstance(entry, Real) and not isinstance(entry, bool):
+        if not -1e308 < entry < 1e308:  # type: ignore[operator]
+            raise InputError(f"{str(entry)[:30]} is not a finite number")
+        return Quantity(float(entry))
+    if isinstance(entry, str):
+        quantity = parse_quantity(entry)
+        return Quantity(*quantity) if quantity else Expression.parse(entry)
+    if callable(entry):
+        return Function.of(entry)
+    raise InputError(f"expected a number, a quantity or an expression, got {repr(entry)[:80]}")
+
+
+@dataclass
+class Scope:
+    """What is known of the variables so far: their units, the values of the constant ones, and which are bare."""
+
+    folder: Path = Path()  # where the files that the model names are
+    units: dict[str, Unit | None] = field(default_factory=dict)
+    constants: dict[str, Array] = field(default_factory=dict)
+    bare: set[str] = field(default_factory=set)  # written as non-zero numbers with no unit
+    used: set[str] = field(default_factory=set)
+
+    def check(self, term: Term, wanted: Unit | None = None) -> Unit | None:
+        """The term's unit, once its names are known to exist and its unit to be of the kind wanted."""
+        for name in term.names:
+            if name not in self.units:
+                raise unknown("variable", name, self.units)
+        self.used.update(term.names)
+        unit = term.unit_given(self.units)
+        require(unit, wanted)
+        if wanted and wanted.dimension == ANGLE.dimension and self.is_bare(term):
+            raise InputError(f"an angle must state its unit, as in 45 deg; '{term}' has none")
+        if (value := self.constant(term)) is not None and not math.isfinite(value):
+            raise InputError(f"'{term}' is {'NaN' if math.isnan(value) else 'infinite'}")
+        return unit
+
+    def is_bare(self, term: Term) -> bool:
+        if isinstance(term, Quantity):
+            return term.unit is None and term.value != 0
+        return str(term) in self.bare
+
+    def constant(self, term: Term) -> float | None:
+        """The term's value, if no random variable enters it."""
+        return float(term(self.constants)) if all(name in self.constants for name in term.names) else None

@@ -1,0 +1,129 @@
+"""Quantities as people write them. Inside bnrel every number is SI, with angles in radians."""
+
+import math
+import re
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+from bnrel.errors import InputError
+
+Dimension = tuple[float, ...]  # powers of metre, kilogram, second and radian
+BASES = {"meter": "m", "kilogram": "kg", "second": "s", "radian": "rad"}
+
+NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
+_FACTOR = r"(?:[^\W\d_]|[%°])+(?:_[a-z]+)*(?:(?:\^|\*\*)?-?\d)?"
+QUANTITY = re.compile(
+    rf"\s*(?P<number>(?>{NUMBER}))\s*(?P<unit>(?:(?<=\s)1?/)?(?>{_FACTOR})(?:(?:\s*[*/·]\s*|\s+)(?>{_FACTOR})){{0,8}})?\s*"
+)
+
+
+@dataclass(frozen=True)
+class Unit:
+    """A unit as it was written, with its size in SI."""
+
+    symbol: str
+    factor: float
+    dimension: Dimension
+
+    def show(self, value: float, digits: int = 4) -> str:
+        """An SI value in this unit."""
+        return f"{plain(value / self.factor, digits)} {self.symbol}".strip()
+
+
+def plain(number: float, digits: int = 4) -> str:
+    """A number to so many significant digits, without an exponent where it is short enough."""
+    rounded = float(f"{number:.{digits}g}") + 0.0
+    return f"{rounded:.{max(digits, 7)}g}"
+
+
+def si(symbol: str, *powers: float) -> Unit:
+    return Unit(symbol, 1.0, (*powers, *[0.0] * (len(BASES) - len(powers))))
+
+
+ONE = si("")
+LENGTH = si("m", 1)
+AREA = si("m^2", 2)
+SECOND_MOMENT = si("m^4", 4)
+MASS = si("kg", 0, 1)
+TIME = si("s", 0, 0, 1)
+RATE = si("Hz", 0, 0, -1)
+SPEED = si("m/s", 1, 0, -1)
+DENSITY = si("kg/m^3", -3, 1)
+FORCE = si("N", 1, 1, -2)
+FORCE_PER_LENGTH = si("N/m", 0, 1, -2)
+STRESS = si("Pa", -1, 1, -2)
+STRESS_PER_LENGTH = si("Pa/m", -2, 1, -2)
+ANGLE = si("rad", 0, 0, 0, 1)
+ANGULAR_FREQUENCY = si("rad/s", 0, 0, -1, 1)
+KINDS = {
+    ONE: "a plain number",
+    LENGTH: "a length",
+    AREA: "an area",
+    SECOND_MOMENT: "a second moment of area",
+    MASS: "a mass",
+    TIME: "a time",
+    RATE: "a rate",
+    SPEED: "a speed",
+    DENSITY: "a density",
+    FORCE: "a force",
+    FORCE_PER_LENGTH: "a force per length",
+    STRESS: "a stress",
+    STRESS_PER_LENGTH: "a stress per length",
+    ANGLE: "an angle",
+    ANGULAR_FREQUENCY: "an angular frequency",
+}
+
+
+def coherent(dimension: Dimension) -> Unit:
+    """The SI unit of a dimension."""
+    named = (unit for unit in KINDS if unit.dimension == dimension)
+    parts = (base if n == 1 else f"{base}^{n:g}" for base, n in zip(BASES.values(), dimension, strict=True) if n)
+    return next(named, None) or Unit(" ".join(parts), 1.0, dimension)
+
+
+def describe(unit: Unit) -> str:
+    kind = KINDS.get(coherent(unit.dimension), "a quantity")
+    return f"{kind} ({unit.symbol})" if unit.symbol else kind
+
+
+def require(found: Unit | None, wanted: Unit | None) -> None:
+    """Refuse a unit of the wrong kind. None stands for a unit that is not known, and passes."""
+    if found and wanted and found.dimension != wanted.dimension:
+        raise InputError(f"expected {describe(wanted)}, got {describe(found)}")
+
+
+@cache
+def _registry() -> Any:
+    import pint  # slow to import, and a model in bare SI numbers does not need it
+
+    registry: Any = pint.UnitRegistry()
+    registry.define("psf = force_pound / foot ** 2")
+    registry.define("ksf = kip / foot ** 2")
+    return registry
+
+
+@cache
+def parse_unit(symbol: str) -> Unit:
+    if re.search(r"\btons?\b", symbol):
+        raise InputError("'ton' is ambiguous; write t for the metric tonne, or short_ton or long_ton")
+    spelt = re.sub(r"(?<=[A-Za-z])(-?\d)", r"^\1", symbol).replace("°", " deg ")
+    try:
+        base = _registry().Quantity(1.0, _registry().parse_units("1" * spelt.startswith("/") + spelt)).to_base_units()
+    except Exception:  # pint has no one class for what it cannot parse
+        raise InputError(f"unknown unit '{symbol}'; letter case matters, as in kN, MN and MPa") from None
+    powers = dict(base.unit_items())
+    if not powers.keys() <= BASES.keys():
+        raise InputError(f"'{symbol}' is not a mechanical unit; letter case matters, as in kN, MN and MPa")
+    return Unit(symbol, float(base.magnitude), tuple(float(powers.get(name, 0)) for name in BASES))
+
+
+def parse_quantity(text: str) -> tuple[float, Unit | None] | None:
+    """The SI value and the unit of text such as ``850 kN``; None if the text is not a quantity."""
+    if not (match := QUANTITY.fullmatch(text)):
+        return None
+    unit = parse_unit(match["unit"]) if match["unit"] else None
+    value = float(match["number"]) * (unit.factor if unit else 1.0)
+    if not math.isfinite(value):
+        raise InputError(f"'{text}' is not a finite number")
+    return value, unit

@@ -1,0 +1,36 @@
+"""Findings, matched to the nodes of a compiled network."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from bnrel.arrays import Array
+from bnrel.errors import InputError, unknown
+from bnrel.model.evidence import Finding, State
+from bnrel.tables.compiled import Compiled
+from bnrel.tables.node import Node
+from bnrel.tables.observation import Observation
+
+
+def node_named(compiled: Compiled, name: str) -> Node:
+    if name in compiled.hidden:
+        raise InputError(f"{name} is not a node: it {compiled.hidden[name]}")
+    if name not in compiled.nodes:
+        raise unknown("node", name, [*compiled.nodes, *compiled.hidden])
+    return compiled.nodes[name]
+
+
+def observation_of(finding: Finding, node: Node) -> Observation:
+    if node.bins and not isinstance(finding, State):
+        return Observation.of_value(finding, node.bins.unit, node.bins.discrete)
+    seen = Observation.of_state(finding, node.states, node.state_ids)
+    return Observation(*node.bins.edges[int(seen.high) :][:2]) if node.bins else seen
+
+
+def log_likelihoods(compiled: Compiled, observations: Mapping[str, Observation]) -> dict[str, Array]:
+    """For each observed node, the log-likelihood of each of its states."""
+    return {
+        name: node.bins.log_likelihood(seen) if node.bins else seen.log_likelihood(np.arange(len(node.states)))
+        for name, seen in observations.items()
+        for node in [compiled.nodes[name]]
+    }

@@ -1,0 +1,188 @@
+"""A compiled network, with the evidence entered so far."""
+
+import math
+import warnings
+from collections.abc import Mapping
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtri
+
+from bnrel.arrays import fractions
+from bnrel.errors import BnrelWarning, InputError, within
+from bnrel.formats.exports import export
+from bnrel.formats.saved import save
+from bnrel.model.evidence import parse_finding
+from bnrel.network import interval, questions
+from bnrel.network.evidence import log_likelihoods, node_named, observation_of
+from bnrel.network.inference import Inference, to_pgmpy
+from bnrel.network.results import Failure
+from bnrel.tables.compiled import Compiled, DesignPoint
+from bnrel.tables.node import SYSTEM, Node
+from bnrel.tables.observation import Observation
+
+WIDE = 2.0  # upper / lower of an interval that is worth a warning
+
+
+class Network:
+    """A discrete Bayesian network, as ``bnrel.compile`` and ``bnrel.load`` return it. It never changes.
+
+    Every answer is under the network's ``evidence``.
+    """
+
+    def __init__(
+        self, compiled: Compiled, evidence: tuple[str, ...] = (), observations: Mapping[str, Observation] | None = None
+    ) -> None:
+        self._compiled, self._evidence, self._observations = compiled, evidence, observations or {}
+        self._inference = Inference(compiled.nodes, log_likelihoods(compiled, self._observations))
+
+    def __repr__(self) -> str:
+        given = f", given {' and '.join(self.evidence)}" if self.evidence else ""
+        return f"<bnrel.Network: {self.title or 'untitled'}, {len(self.nodes)} nodes{given}>"
+
+    @property
+    def title(self) -> str:
+        return self._compiled.title
+
+    @property
+    def nodes(self) -> tuple[str, ...]:
+        """The names of the nodes, parents first."""
+        return tuple(self._compiled.nodes)
+
+    @property
+    def evidence(self) -> tuple[str, ...]:
+        return self._evidence
+
+    @property
+    def assumptions(self) -> tuple[str, ...]:
+        """What bnrel assumed or calibrated, beyond what the model states."""
+        return self._compiled.assumptions
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """The warnings of the compile."""
+        return self._compiled.warnings
+
+    def given(self, *evidence: str) -> "Network":
+        """A new view with this evidence added, such as ``"line_2 failed"`` or ``"hs > 6 m"``."""
+        observations = dict(self._observations)
+        for finding in map(parse_finding, evidence):
+            with within(f"evidence '{finding.text}'"):
+                seen = observation_of(finding, node_named(self._compiled, finding.node))
+                observations[finding.node] = observations.get(finding.node, Observation()) & seen
+        view = Network(self._compiled, (*self.evidence, *evidence), observations)
+        if evidence:
+            view._check_evidence()
+        return view
+
+    def without_evidence(self) -> "Network":
+        return Network(self._compiled)
+
+    def _check_evidence(self) -> None:
+        said = ", ".join(f"'{text}'" for text in self.evidence[:8]) + ", ..." * (len(self.evidence) > 8)
+        advice = "giving it when the model is compiled aims the sampling at it"
+        if self._inference.log_evidence == -np.inf:
+            doubt = any(not sample.exact for sample in self._compiled.samples)
+            raise InputError(
+                f"evidence {said} is impossible" + f", or too rare for any sample to show it ({advice})" * doubt
+            )
+        if self._compiled.samples:
+            size, failure = interval.estimate(self._compiled, self._observations).size, self.failure()
+            if size < interval.THIN or (failure.upper > WIDE * failure.lower and self._compiled.design_points):
+                message = (
+                    f"the tables are too thin or too coarse under {said}: the failure probability is only known "
+                    f"to lie between {failure.lower:.2g} and {failure.upper:.2g}; {advice}"
+                    if size >= interval.THIN
+                    else f"the tables are too thin under {said}: {size:.0f} effective samples agree with it; {advice}"
+                )
+                warnings.warn(message, BnrelWarning, stacklevel=3)
+
+    def _node(self, name: str) -> Node:
+        return node_named(self._compiled, name)
+
+    def failure(self) -> Failure:
+        """The probability that ``system`` fails."""
+        self._node(SYSTEM)
+        safe, failed = map(float, self._inference.joint(SYSTEM))
+        beta = float(-ndtri(failed) if failed < safe else ndtri(safe))
+        return Failure(failed, beta, *interval.bounds(self._compiled, self._observations, failed))
+
+    def evidence_probability(self) -> float | None:
+        """The probability of the evidence. None if it holds an exact value or a measurement, which have a density."""
+        if any(seen.value is not None for seen in self._observations.values()):
+            return None
+        return min(math.exp(self._inference.log_evidence), 1.0)
+
+    def posterior(self, node: str) -> pd.Series:
+        """The probability of each of a node's states."""
+        states = pd.Index(self._node(node).states, name=node)
+        return pd.Series(self._inference.marginals[node], states, name="probability", copy=True)
+
+    def moments(self, node: str) -> tuple[float, float]:
+        """A numeric node's mean and standard deviation, in SI. Those of ``offset`` leave out a collapse."""
+        return questions.moments(self._compiled, self._inference, self._observations, self._node(node))
+
+    def fragility(self, *nodes: str) -> pd.DataFrame:
+        """The failure probability, with its interval, in each state of one node (a curve) or of two (a surface)."""
+        if not nodes or len({*nodes, SYSTEM}) <= len(nodes):
+            raise InputError("fragility takes one or more different nodes, other than system")
+        own = [self._node(name) for name in (*nodes, SYSTEM)]
+        return questions.fragility(self._compiled, self._inference, self._observations, own[:-1])
+
+    def design_points(self) -> list[DesignPoint]:
+        """One for each failure region, likeliest first. They belong to the model, and evidence does not move them."""
+        return list(self._compiled.design_points)
+
+    def scenarios(self) -> pd.DataFrame:
+        """The ways to fail, likeliest first: a structure's sequences of losses, and the limit states."""
+        tables = [questions.through_limit_states(self._inference)] if self._node(SYSTEM) else []
+        if self._has_structure:
+            tables.append(questions.through(self._inference, self._node("scenario"), "scenario", self._verdict))
+        table = pd.concat(tables).sort_values("probability", ascending=False, kind="stable")
+        return table[table["probability"] > 0]
+
+    def importance(self) -> pd.DataFrame:
+        """For each component, the probability that the structure fails with that component the first to go."""
+        if not self._has_structure:
+            raise InputError("importance is of a structure's components, and this network has none; see sensitivity")
+        return questions.through(self._inference, self._node("step_1"), "first to fail", self._verdict)
+
+    def redundancy(self) -> float | None:
+        """The probability that the system is safe given that a component has failed. None if none can."""
+        damaged = self._inference.joint("step_1", SYSTEM)[1:].sum(0) if self._has_structure else np.zeros(2)
+        return float(fractions(damaged)[0]) if damaged.any() else None
+
+    def sensitivity(self) -> pd.DataFrame:
+        """The nodes, ranked by what observing each would tell about ``system``: their mutual information with it."""
+        self._node(SYSTEM)
+        return questions.sensitivity(self._inference)
+
+    def explanation(self) -> pd.Series:
+        """The most probable explanation: the likeliest joint state of all the nodes."""
+        states, log_probability = self._inference.most_probable()
+        labels = {name: self._node(name).states[state] for name, state in states.items()}
+        return pd.Series(labels, name=f"probability {math.exp(log_probability):.3g}").rename_axis("node")
+
+    @property
+    def _has_structure(self) -> bool:
+        return any(node.role == "scenario" for node in self._compiled.nodes.values())
+
+    @property
+    def _verdict(self) -> str:
+        """The node that says whether the structure itself has failed."""
+        return "structure" if "structure" in self.nodes else SYSTEM
+
+    def save(self, path: str | PathLike[str]) -> None:
+        """Write the network, without its evidence, for ``bnrel.load``."""
+        save(self._compiled, Path(path))
+
+    def export(self, path: str | PathLike[str]) -> None:
+        """Write the network, without its evidence, for another program. The file's ending picks the format."""
+        export(self._compiled, Path(path))
+
+    def to_pgmpy(self) -> Any:
+        """The network, without its evidence, as pgmpy's ``DiscreteBayesianNetwork``."""
+        return to_pgmpy(self._compiled.nodes)

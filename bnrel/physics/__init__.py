@@ -1,0 +1,1 @@
+"""Deterministic solvers: arrays in, arrays out, SI units, no probability."""

@@ -1,0 +1,100 @@
+"""Equilibrium of a moored vessel in surge, sway and yaw, for a batch of loads.
+
+Each line's pull depends on its span alone, so the mooring has a potential energy. Newton's method,
+with its steps halved until that energy falls, then finds a stable equilibrium from any start.
+Points and forces in the plane are complex numbers, x + iy.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from bnrel.arrays import Array
+from bnrel.errors import SolverError
+
+TOLERANCE = 1e-9  # of the force left over, as a share of the forces at work
+MAX_ITERATIONS = 3000
+MAX_TURN = 0.4  # rad in one step
+
+
+@dataclass(frozen=True)
+class Plan:
+    """A mooring seen from above.
+
+    ``pull`` takes spans, (cases, lines), and gives H, dH/dspan and the stored energy, (3, cases, lines).
+    ``reach`` (m) and ``weight`` (N) are the scales of its lengths and forces.
+    """
+
+    fairleads: Array
+    anchors: Array
+    pull: Callable[[Array], Array]
+    reach: float
+    weight: float
+
+    def chords(self, position: Array, yaw: Array) -> tuple[Array, Array]:
+        """From the vessel's origin to each fairlead, and from there to the anchor: (cases, lines) each."""
+        arm = np.exp(1j * yaw)[:, None] * self.fairleads
+        return arm, self.anchors - position[:, None] - arm
+
+
+def equilibrium(plan: Plan, holding: Array, load: Array) -> tuple[Array, Array]:
+    """Position and yaw under each ``load`` at the vessel's origin, given the lines still ``holding`` it."""
+    count = len(load)
+    position, yaw = np.zeros(count, complex), np.zeros(count)
+    energy, _, move, turn, settled = _newton_step(plan, holding, load, position, yaw)
+    active, stride = np.flatnonzero(~settled), np.ones(count)
+    for _ in range(MAX_ITERATIONS):
+        if not len(active):
+            return position, yaw
+        moved, turned = position[active] + (stride * move)[active], yaw[active] + (stride * turn)[active]
+        trial, rounding, *step, settled = _newton_step(plan, holding[active], load[active], moved, turned)
+        better = trial <= energy[active] + rounding
+        taken = active[better]
+        for state, new in zip((position, yaw, energy, move, turn), (moved, turned, trial, *step), strict=True):
+            state[taken] = new[better]
+        stride[active] = np.where(better, 1.0, stride[active] / 2)
+        active = active[~(better & settled)]
+    worst = load[active[0]]
+    raise SolverError(
+        f"no equilibrium found under {abs(worst) / 1e3:.5g} kN towards {np.angle(worst, deg=True):.4g} deg, "
+        f"with {holding[active[0]].sum()} of {holding.shape[1]} lines holding"
+    )
+
+
+def _newton_step(plan: Plan, holding: Array, load: Array, position: Array, yaw: Array) -> tuple[Array, ...]:
+    """The energy and its rounding error, the next move and turn, and whether the vessel is at rest."""
+    arm, chord = plan.chords(position, yaw)
+    span = np.maximum(np.abs(chord), 1e-12)
+    along = chord / span
+    tension, axial, stored = plan.pull(span) * holding
+    lateral = tension / span
+    force = load + (tension * along).sum(1)
+    work = (load.conj() * position).real
+    scale = np.abs(load) + tension.sum(1) + plan.weight
+    reach = plan.reach + np.abs(position)
+
+    # The stiffness maps a move z to mean z + skew conj(z). The added term limits the step where all is slack.
+    mean = (axial + lateral).sum(1) / 2 + (np.abs(force) + TOLERANCE * scale) / reach
+    skew = ((axial - lateral) * along**2).sum(1) / 2
+
+    def displacement(force: Array) -> Array:
+        return (mean * force - skew * force.conj()) / (mean**2 - np.abs(skew) ** 2)
+
+    move, turn = displacement(force), np.zeros(len(load))
+    settled = np.abs(force) <= TOLERANCE * scale
+    if lever := np.abs(plan.fairleads).max():
+        local = arm.conj() * along  # the arm's part along the line, and its moment per unit tension
+        moment = (tension * local.imag).sum(1)
+        coupling = ((axial * local.imag + 1j * lateral * local.real) * along).sum(1)
+        drift = displacement(coupling)
+        twist = (axial * local.imag**2 + lateral * local.real**2 + tension * local.real).sum(1)
+        twist -= (coupling.conj() * drift).real  # what is left when the vessel is free to drift
+        drive = moment - (coupling.conj() * move).real
+        turn = drive / (np.abs(twist) + np.abs(drive) / MAX_TURN + TOLERANCE * scale * lever)
+        # A symmetric mooring can balance with the vessel the wrong way round. It would not stay so.
+        unstable = twist < -1e-6 * scale * lever
+        turn = np.where(unstable, np.copysign(MAX_TURN, drive), turn)
+        move = move - drift * turn
+        settled &= (np.abs(moment) <= TOLERANCE * scale * lever) & ~unstable
+    return stored.sum(1) - work, 1e-14 * scale * reach, move, turn, settled

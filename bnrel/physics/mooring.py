@@ -1,0 +1,89 @@
+"""A spread mooring, solved quasi-statically with heave, roll and pitch held fixed."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from bnrel.arrays import Array
+from bnrel.errors import SolverError
+from bnrel.physics.catenary import Line
+from bnrel.physics.equilibrium import Plan, equilibrium
+from bnrel.physics.line_curve import LineCurve
+from bnrel.physics.structure import Response
+
+LIFTED = "a line lifts its suction caisson, whose capacity is that for a horizontal pull"
+
+
+@dataclass(frozen=True)
+class Leg:
+    """A line in its place. The fairlead, in the vessel's frame, and the anchor are x + iy, in m."""
+
+    line: Line
+    fairlead: complex
+    anchor: complex
+    caisson: bool = False
+
+
+@dataclass(frozen=True)
+class Mooring:
+    """Lines that hold a vessel against a ``force`` (N) that pushes towards a ``heading`` (rad).
+
+    ``surge`` (m) moves the vessel on along that heading after equilibrium. A line's failure modes are its
+    segments from the fairlead down, and last of all its anchor.
+    """
+
+    legs: tuple[Leg, ...]
+    ductile = False
+
+    @property
+    def modes(self) -> int:
+        return max(len(leg.line.segments) for leg in self.legs) + 1
+
+    @cached_property
+    def _curves(self) -> list[tuple[LineCurve, Array]]:
+        """One curve for each different line, with the legs that use it."""
+        lines = dict.fromkeys(leg.line for leg in self.legs)
+        return [(LineCurve.of(line), np.flatnonzero([leg.line == line for leg in self.legs])) for line in lines]
+
+    @cached_property
+    def _plan(self) -> Plan:
+        return Plan(
+            fairleads=np.array([leg.fairlead for leg in self.legs], complex),
+            anchors=np.array([leg.anchor for leg in self.legs], complex),
+            pull=self._pull,
+            reach=max(leg.line.length for leg in self.legs),
+            weight=max(leg.line.weight + 1e-4 * leg.line.length / leg.line.compliance for leg in self.legs),
+        )
+
+    def _pull(self, span: Array) -> Array:
+        pull = np.empty((3, *span.shape))
+        for curve, legs in self._curves:
+            own = span[:, legs]
+            pull[:, :, legs] = curve.horizontal(own), curve.stiffness(own), curve.energy(own)
+        return pull
+
+    def respond(self, lost: Array, loads: Mapping[str, Array], capacities: Array | None = None) -> Response:
+        direction = np.exp(1j * loads["heading"])
+        adrift = lost.all(1)
+        position, yaw = equilibrium(self._plan, ~lost, np.where(adrift, 0.0, loads["force"]) * direction)
+        return self.held(lost, position + loads["surge"] * direction, yaw)
+
+    def held(self, lost: Array, position: Array, yaw: Array) -> Response:
+        """The response with the vessel held at ``position`` (x + iy, m) and ``yaw`` (rad)."""
+        span = np.where(lost, self._plan.reach, np.abs(self._plan.chords(position, yaw)[1]))
+        demands, forces, lift = np.zeros((*lost.shape, self.modes)), np.zeros(lost.shape), np.zeros(lost.shape)
+        for curve, legs in self._curves:
+            horizontal, vertical = curve.forces_at(span[:, legs])
+            tensions = curve.line.tensions(horizontal, vertical)
+            demands[:, legs, : len(curve.line.segments)] = tensions.segments
+            demands[:, legs, -1] = np.hypot(tensions.anchor_horizontal, tensions.anchor_vertical)
+            forces[:, legs], lift[:, legs] = np.hypot(horizontal, vertical), tensions.anchor_vertical
+        if not np.isfinite(demands).all():
+            raise SolverError("the mooring's tensions are not finite")
+        lifted = (lift > 0) & ~lost & [leg.caisson for leg in self.legs]
+        holding = ~lost
+        return Response(
+            demands * holding[:, :, None], forces * holding, np.abs(position), holding.any(1), {LIFTED: lifted.any(1)}
+        )

@@ -1,0 +1,55 @@
+"""YAML 1.2 as plain data, within limits."""
+
+import warnings
+from pathlib import Path
+from typing import Any
+
+from ruamel.yaml import YAML
+from ruamel.yaml.error import MarkedYAMLError, YAMLError, YAMLWarning
+
+from bnrel.errors import InputError
+from bnrel.readers.text import MEGABYTE, read_text
+
+MAX_BYTES = 2 * MEGABYTE
+MAX_DEPTH = 30
+MAX_ENTRIES = 500_000  # counted with every alias written out
+
+
+def read_yaml(path: Path) -> Any:
+    return parse_yaml(read_text(path, MAX_BYTES))
+
+
+def parse_yaml(text: str) -> Any:
+    too_deep = InputError(f"nested deeper than the limit of {MAX_DEPTH} levels")
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", YAMLWarning)
+            _check_size(YAML(typ="safe", pure=True).compose(text), too_deep)
+            return YAML(typ="safe", pure=True).load(text)
+    except MarkedYAMLError as error:
+        mark = error.problem_mark or error.context_mark
+        problem = str(error.problem or error.context).split(" with value")[0]
+        hint = "; indent with spaces, not tabs" if "'\\t'" in problem else ""
+        raise InputError(f"line {mark.line + 1}: {problem}{hint}" if mark else problem) from None
+    except RecursionError:
+        raise too_deep from None
+    except InputError:
+        raise
+    except (YAMLError, ValueError, TypeError, KeyError, IndexError, AssertionError, AttributeError) as error:
+        raise InputError(f"not valid YAML: {' '.join(str(error).split())}") from None
+
+
+def _check_size(root: Any, too_deep: InputError) -> None:
+    """Walk the parsed nodes before anything is built of them: a few aliases can stand for billions of entries."""
+    level, seen = [root], 0
+    for _ in range(MAX_DEPTH):
+        below = []
+        for node in level:
+            if isinstance(children := getattr(node, "value", None), list):
+                below += [child[1] if isinstance(child, tuple) else child for child in children]
+                below += [child[0] for child in children if isinstance(child, tuple)]
+                if (seen := seen + len(children)) > MAX_ENTRIES:
+                    raise InputError(f"with its aliases written out, more than the limit of {MAX_ENTRIES:,} entries")
+        if not (level := below):
+            return
+    raise too_deep

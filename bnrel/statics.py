@@ -1,0 +1,76 @@
+"""The deterministic check: one solve, with every random variable at its median."""
+
+import warnings
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from bnrel.errors import BnrelWarning, InputError, within
+from bnrel.model.model import Source, model_of
+from bnrel.model.terms import Scope, parse_term
+from bnrel.model.units import LENGTH
+from bnrel.physics.mooring import Mooring
+
+
+@dataclass(frozen=True)
+class Solution:
+    """A structure with nothing failed, in SI.
+
+    Attributes
+    ----------
+    offset
+        None if there is no structure, or if it cannot carry the load.
+    demands
+        A line's tension at its fairlead, or the force in a spring. Removed components are left out.
+    margins
+        The value of each limit state.
+    """
+
+    offset: float | None
+    demands: Mapping[str, float]
+    margins: Mapping[str, float]
+
+
+def solve(
+    model: Source, overrides: Mapping[str, Any] | None = None, *, at: Sequence[float | str] | None = None
+) -> Solution:
+    """Solve a model with its random variables at their medians. ``at``, (x, y), holds a moored vessel there."""
+    model = model_of(model, overrides)
+    structure, values = model._problem.structure, model._problem.medians({})
+    with within(model._file):
+        margins = {name: float(term(values)) for name, term in model._problem.limit_states.items()}
+        loads = {name: np.reshape(load(values), 1) for name, load in structure.loads.items()} if structure else {}
+        for name, value in {**margins, **loads}.items():
+            if not np.isfinite(value):
+                raise InputError(f"{name}: is NaN or infinite with the variables at their medians")
+        if at is not None and not (structure and isinstance(structure.assembly.solver, Mooring)):
+            raise InputError("only a mooring's vessel can be held at a position")
+    if not structure:
+        return Solution(None, {}, margins)
+    solver, components = structure.assembly.solver, structure.assembly.components
+    lost = np.isin([components], structure.removed)
+    if isinstance(solver, Mooring) and at is not None:
+        response = solver.held(lost, np.array([_position(at)]), np.zeros(1))
+    else:
+        capacities = np.where(lost, 0.0, np.inf)[:, :, None] + np.zeros(structure.assembly.modes)
+        response = solver.respond(lost, loads, capacities if solver.ductile else None)
+    if not response.stands[0]:
+        return Solution(None, {}, margins)
+    for caution in (caution for caution, met in response.cautions.items() if met[0]):
+        warnings.warn(caution, BnrelWarning, stacklevel=2)
+    demands = {name: float(force) for name, force in zip(components, response.forces[0], strict=True)}
+    return Solution(
+        float(response.offset[0]), {n: f for n, f in demands.items() if n not in structure.removed}, margins
+    )
+
+
+def _position(at: Sequence[float | str]) -> complex:
+    with within("at"):
+        if len(at) != 2:
+            raise InputError("expected two coordinates, such as 10,0 or '30 ft,0 ft'")
+        terms = [parse_term(coordinate) for coordinate in at]
+        for term in terms:
+            Scope().check(term, LENGTH)
+        return complex(float(terms[0]({})), float(terms[1]({})))

@@ -1,0 +1,40 @@
+"""Answers for ``--json``: SI units, and null for what is not a finite number."""
+
+import json
+import math
+from collections.abc import Mapping
+from dataclasses import asdict
+from typing import Any
+
+from bnrel.network.network import Network
+from bnrel.tables.node import SYSTEM
+
+
+def network_answer(network: Network) -> dict[str, Any]:
+    nodes: dict[str, dict[str, Any]] = {}
+    for name, node in network._compiled.nodes.items():
+        nodes[name] = {"states": network.posterior(name).to_dict()}
+        if node.bins:
+            nodes[name]["mean"], nodes[name]["std"] = network.moments(name)
+    return {
+        "title": network.title,
+        "evidence": network.evidence,
+        "failure": asdict(network.failure()) if SYSTEM in nodes else None,
+        "evidence_probability": network.evidence_probability(),
+        **({"redundancy": network.redundancy()} if network._has_structure else {}),
+        "nodes": nodes,
+        "design_points": [asdict(point) for point in network.design_points()],
+        "assumptions": network.assumptions,
+    }
+
+
+def to_json(answer: Any) -> str:
+    return json.dumps(_finite(answer), indent=1, allow_nan=False)
+
+
+def _finite(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return {key: _finite(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_finite(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value

@@ -1,0 +1,118 @@
+"""The short summary that the terminal shows."""
+
+import math
+import textwrap
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+from bnrel.model.units import ONE
+from bnrel.network.network import Network
+from bnrel.tables.node import SYSTEM
+
+ROWS = 5
+
+
+def columns(rows: Sequence[Sequence[str]]) -> list[str]:
+    """Indented lines, with the first column to the left and the others to the right."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    cells = ([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])] for row in rows)
+    return ["  " + "   ".join(row).rstrip() for row in cells]
+
+
+def summary(network: Network) -> str:
+    sections = [_headline(network), *(_failure_sections(network) if SYSTEM in network.nodes else [_states(network)])]
+    notes = [textwrap.fill(text, 100, initial_indent="  ", subsequent_indent="    ") for text in network.assumptions]
+    sections.append(["Assumed", *notes] if notes else [])
+    return "\n\n".join("\n".join(lines) for lines in sections if lines)
+
+
+def _failure_sections(network: Network) -> Iterator[list[str]]:
+    yield _scenarios(network)
+    yield _components(network)
+    yield _variables(network)
+    yield _design_point(network)
+
+
+def _headline(network: Network) -> list[str]:
+    rows = []
+    if network.evidence:
+        chance = network.evidence_probability()
+        rows.append(("Given", "; ".join(network.evidence) + (f" (probability {chance:.3g})" if chance else "")))
+    if SYSTEM in network.nodes:
+        rows.append(("Failure probability", str(network.failure())))
+        if network.evidence:
+            rows.append(("Without the evidence", str(network.without_evidence().failure())))
+        if (redundancy := network.redundancy()) is not None:
+            rows.append(("Redundancy", f"{redundancy:.3g} (the chance of holding once a component has failed)"))
+    return [*[network.title, ""] * bool(network.title), *(f"{label:<22}{text}" for label, text in rows)]
+
+
+def _scenarios(network: Network) -> list[str]:
+    table = network.scenarios()
+    if not len(table) or (len(table) < 2 and not network._has_structure):
+        return []
+    names = ["no loss; too far or not carried" if name == "intact" else name for name in table.index]
+    rows = [
+        (textwrap.shorten(name, 70), f"{p:.3g}", f"{share:.1%}")
+        for name, (p, share) in zip(names, table.values, strict=True)
+    ]
+    return ["How it fails", *columns([("", "probability", "share"), *rows[:ROWS]])]
+
+
+def _components(network: Network) -> list[str]:
+    if not network._has_structure:
+        return []
+    first = network.importance()["share"].drop("none")
+    failed = {name: network.posterior(name)["failed"] for name in first.index}
+    ranked = sorted((name for name in failed if failed[name] > 0), key=lambda name: -failed[name])[:ROWS]
+    rows = [(name, f"{failed[name]:.3g}", f"{first[name]:.1%}") for name in ranked]
+    return ["Components", *columns([("", "lost", "starts the failure"), *rows])] if rows else []
+
+
+def _variables(network: Network) -> list[str]:
+    rows, prior = [], network.without_evidence()
+    views = [prior, network] if network.evidence else [network]
+    for name, node in network._compiled.nodes.items():
+        if node.bins and len(rows) < 2 * ROWS:
+            unit, moments = node.bins.unit or ONE, [view.moments(name) for view in views]
+            cells = [
+                f"{unit.show(mean)} +- {unit.show(std, 3)}" if math.isfinite(mean) else "-" for mean, std in moments
+            ]
+            rows.append((name, *cells))
+    heading = [("", "before", "after")] if network.evidence else []
+    return ["Mean and standard deviation", *columns([*heading, *rows])] if rows else []
+
+
+def _design_point(network: Network) -> list[str]:
+    if not (points := network.design_points()):
+        return []
+    point, units = points[0], network._compiled.units
+    ranked = sorted(point.importance, key=lambda name: -point.importance[name])[:ROWS]
+    rows = [(name, units.get(name, ONE).show(point.values[name]), f"{point.importance[name]:.0%}") for name in ranked]
+    heading = f"Design point{' without the evidence' * bool(network.evidence)}: {textwrap.shorten(point.region, 70)}"
+    others = f" (the likeliest of {len(points)})" * (len(points) > 1)
+    return [heading + others, *columns([("", "value", "importance"), *rows])] if rows else []
+
+
+def _states(network: Network) -> list[str]:
+    posteriors = {name: network.posterior(name) for name in network.nodes}
+    return [
+        "Likeliest states",
+        *columns([(name, own.idxmax(), f"{own.max():.3g}") for name, own in posteriors.items()]),
+    ]
+
+
+def solution_summary(offset: float | None, demands: Mapping[str, float], margins: Mapping[str, float]) -> str:
+    lines = [] if offset is None else [f"Offset {offset:.4g} m", "", "Forces"]
+    lines += columns([(name, f"{force / 1e3:.1f} kN") for name, force in demands.items()])
+    if margins:
+        lines += ["", "Limit states, in SI", *columns([(name, f"{margin:.5g}") for name, margin in margins.items()])]
+    return "\n".join(lines).strip() or "The structure cannot carry the load."
+
+
+def sweep_summary(entry: str, rows: Sequence[Mapping[str, Any]]) -> str:
+    cells = [
+        (r["value"], f"{r['probability']:.4g}", f"{r['beta']:.2f}", f"{r['lower']:.4g} to {r['upper']:.4g}")
+        for r in rows
+    ]
+    return "\n".join(columns([(entry, "probability", "beta", "95% interval"), *cells]))
