@@ -21,7 +21,7 @@ from bnrel.compiler.variable_nodes import is_integrable, variable_node
 from bnrel.errors import InputError
 from bnrel.model.evidence import Finding
 from bnrel.model.problem import Problem
-from bnrel.model.units import FORCE, LENGTH
+from bnrel.model.units import LENGTH
 from bnrel.network.interval import binning_error
 from bnrel.progress import Progress
 from bnrel.tables.bins import Bins, position
@@ -65,7 +65,7 @@ def build(problem: Problem, findings: Sequence[Finding], progress: Progress) -> 
         compiled = Compiled(problem.title, nodes, tuple(m.sample for m in made if m.ends))
         named = {name: seen for name, seen in observations.items() if name in nodes}
         gap, noise = max(binning_error(compiled, seen) for seen in ({}, named))
-        if gap <= max(1.5 * problem.target_error, 2 * noise):
+        if gap <= max(0.7 * problem.target_error, 2.5 * noise):
             break
     warnings = [warning for m in made for warning in m.warnings]
     if gap > 3 * max(problem.target_error, noise):
@@ -76,7 +76,8 @@ def build(problem: Problem, findings: Sequence[Finding], progress: Progress) -> 
     return replace(
         compiled,
         design_points=_design_points(problem, surveys, rng),
-        units=dict.fromkeys(problem.capacities, FORCE) | {name: unit for name, unit in problem.units.items() if unit},
+        units={s.name: s.unit for s in problem.strengths}
+        | {name: unit for name, unit in problem.units.items() if unit},
         hidden=_hidden(problem, nodes),
         assumptions=problem.structure.assembly.assumptions if problem.structure else (),
         warnings=tuple(dict.fromkeys(warnings)),

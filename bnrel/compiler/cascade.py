@@ -13,15 +13,13 @@ import numpy as np
 
 from bnrel.arrays import Array, distinct_rows, stacked, systematic_counts
 from bnrel.compiler.capacities import Capacities
+from bnrel.compiler.effort import Effort
 from bnrel.compiler.rules import RULES, Rule, Trial
 from bnrel.errors import SolverError
 from bnrel.model.families import hazard, hazard_score
 from bnrel.model.problem import Progression
 from bnrel.model.terms import Values
-
-# Branches are followed in proportion to their chance raised to these powers, for these shares of the effort.
-# The lower powers keep alive an unlikely first step that makes the next one likely.
-PRIORITIES = {1.0: 0.5, 0.5: 0.3, 0.125: 0.2}
+from bnrel.tables.observation import Observation
 
 
 @dataclass(frozen=True)
@@ -61,14 +59,14 @@ class State:
 
 
 class Cascade:
-    """``favoured`` components get branches of their own, because the evidence says that they failed."""
+    """A structure's cascades. The ``observations`` only steer the effort towards branches that agree with them."""
 
-    def __init__(self, structure: Progression, favoured: frozenset[str] = frozenset()) -> None:
+    def __init__(self, structure: Progression, observations: Mapping[str, Observation] | None = None) -> None:
         self.structure, self.components = structure, structure.assembly.components
         self.capacities = Capacities(structure.assembly.strengths)
         self.rule: Rule = RULES[structure.rule]()
         self.removed = np.isin(self.components, structure.removed)
-        self.favoured = np.isin(self.components, list(favoured))
+        self.effort = Effort.given(self.components, observations or {})
         self.cautions: list[str] = []
 
     def loads(self, values: Values, count: int) -> dict[str, Array]:
@@ -111,7 +109,8 @@ class Cascade:
 
     def run(self, values: Values, count: int, width: int, rng: np.random.Generator) -> Endings:
         """The endings from ``count`` origins, following about ``width`` branches from each."""
-        loads, branches, endings = self.loads(values, count), self.start(count), []
+        loads, branches = self.loads(values, count), self.start(count)
+        endings: list[list[Array]] = []
         while len(branches.origin) or not endings:
             state = self.state(branches, loads)
             going = np.flatnonzero(~state.failed)
@@ -129,16 +128,20 @@ class Cascade:
         self, branches: Branches, demands: Array, hazards: Array, values: Values, width: int, rng: np.random.Generator
     ) -> Branches:
         chances, about = self.rule.alternatives(hazards, self.capacities.component)
-        parent, choice = np.nonzero(chances * branches.chance[:, None] > 1e-290)
-        chance, origin = chances[parent, choice] * branches.chance[parent], branches.origin[parent]
-        wanted = (branches.lost & self.favoured).sum(1)[parent] + self.favoured[about[choice]]
-        expected = self._effort(chance, origin, wanted, width)
-        offset = rng.random(origin.max(initial=0) + 1)[origin]
-        chosen = np.repeat(np.arange(len(chance)), systematic_counts(expected, offset))
+        chances = chances * branches.chance[:, None]
+        chances[chances < 1e-280] = 0.0
+        if not chances.any():
+            return branches.take(np.arange(0))
+        parent, choice = np.nonzero(chances)
+        chance, origin = chances[parent, choice], branches.origin[parent]
+        expected = width * self.effort.shares(chances, about, branches.origin, branches.path)[parent, choice]
+        if not self.rule.random:  # following an alternative once says all
+            expected = np.where(np.bincount(origin)[origin] <= width, 1.0, np.minimum(expected, 1.0))
+        chosen = np.repeat(np.arange(len(chance)), systematic_counts(expected, rng.random(origin[-1] + 1)[origin]))
         parent, children = parent[chosen], branches.take(parent[chosen])
         trial = Trial(self.capacities, values, children.origin, demands[parent], hazards[parent], children.survived)
         component, survived, drawn = self.rule.follow(trial, choice[chosen], rng)
-        children = replace(children, chance=(chance / expected)[chosen], survived=survived)
+        children = replace(children, chance=chance[chosen] / expected[chosen], survived=survived)
         if children.yielded.size:
             # A yielded member may be reversed later, so its other capacities are needed too.
             others = (self.capacities.component == component[:, None]) & np.isinf(drawn)
@@ -155,18 +158,3 @@ class Cascade:
             rows, columns = np.nonzero(self.capacities.component == component[:, None])
             branches.yielded[rows, component[rows], self.capacities.mode[columns]] = capacities[rows, columns]
         return replace(branches, path=np.column_stack([branches.path, component.astype(np.int16)]))
-
-    def _effort(self, chance: Array, origin: Array, wanted: Array, width: int) -> Array:
-        """How many times each alternative is expected to be followed."""
-
-        def within_origin(weight: Array) -> Array:
-            return np.asarray(weight / np.bincount(origin, weight)[origin])
-
-        share = sum(part * within_origin(chance**power) for power, part in PRIORITIES.items())
-        if self.favoured.any():
-            most = np.zeros(origin.max(initial=0) + 1, int)
-            np.maximum.at(most, origin, wanted)
-            share = (share + within_origin(chance**0.75 * (wanted == most[origin]))) / 2
-        if self.rule.random:
-            return np.asarray(width * share)
-        return np.where(np.bincount(origin)[origin] <= width, 1.0, np.minimum(width * share, 1.0))

@@ -12,7 +12,7 @@ from bnrel.arrays import Array, effective_size, fractions, log_sum
 # Every Gaussian is sampled at three widths: as fitted, wider, and no narrower than the prior.
 # The wider two bound the weights where the event's tail is longer than the fit's.
 WIDTH_SHARES = np.array([0.5, 0.3, 0.2])
-MAX_CLUSTERS = 32
+MAX_CLUSTERS = 64
 
 
 @dataclass(frozen=True)
@@ -86,11 +86,13 @@ class Mixture:
         return cls(np.arange(dimensions), gaussians, fractions(np.ones(len(spreads))))
 
     @classmethod
-    def fit(cls, dimensions: Array, points: Array, weight: Array, rng: np.random.Generator, worth: float = 1) -> Self:
+    def fit(
+        cls, dimensions: Array, points: Array, weight: Array, rng: np.random.Generator, worth: float = 1
+    ) -> "Mixture":
         """With as many clusters as still improve the fit to held-out points. Each point is ``worth`` so many."""
         points, weight = points[weight > 0], weight[weight > 0]
 
-        def clustered(rows: slice, centres: Array) -> Self:
+        def clustered(rows: slice, centres: Array) -> "Mixture":
             label = vq(points[rows], centres)[0]
             groups = [(points[rows][label == k], weight[rows][label == k]) for k in np.unique(label)]
             gaussians = tuple(Gaussian.fit(p, w, worth * effective_size(w)) for p, w in groups)
@@ -99,11 +101,11 @@ class Mixture:
         training, testing = slice(0, None, 2), slice(1, None, 2)
         typical = points[training][np.unique(rng.choice(len(weight[training]), 1500, p=fractions(weight[training])))]
         best, best_score, misses, count = typical[:1], -np.inf, 0, 1
-        while misses < 2 and count <= min(MAX_CLUSTERS, len(typical) / 8):
+        while misses < 2 + (len(dimensions) > 4) and count <= min(MAX_CLUSTERS, len(typical) / 8):
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore")  # of empty clusters, which do no harm
-                centres = kmeans2(typical, count, iter=6, minit="++", rng=rng)[0]
-            score = fractions(weight[testing]) @ clustered(training, centres).own_log_ratio(points[testing])
+                centres = kmeans2(typical, _spread_out(typical, count), iter=4, minit="matrix")[0]
+            score = float(fractions(weight[testing]) @ clustered(training, centres).own_log_ratio(points[testing]))
             if score > best_score + 0.06:
                 best, best_score, misses = centres, score, -1
             misses, count = misses + 1, 2 * count
@@ -125,6 +127,16 @@ class Mixture:
         squares = np.einsum("ij,ij->i", points, points)
         densities = np.array([gaussian.log_density(points, squares) for gaussian in self.gaussians])
         return log_sum(densities + np.log(self.shares)[:, None]) + squares / 2
+
+
+def _spread_out(points: Array, count: int) -> Array:
+    """First centres for k-means, each in the direction least like those before. Regions differ by direction."""
+    directions = points / (np.linalg.norm(points, axis=1, keepdims=True) + 1e-300)
+    chosen, likeness = [0], directions @ directions[0]
+    while len(chosen) < count:
+        chosen.append(int(likeness.argmin()))
+        likeness = np.maximum(likeness, directions @ directions[chosen[-1]])
+    return points[chosen]
 
 
 def split(shares: Array, position: Array) -> list[tuple[Array, Array]]:

@@ -194,16 +194,7 @@ def independent_parts(problem: Problem, observations: Mapping[str, Observation])
         seen = {name: observation for name, observation in observations.items() if name in names}
         if problem.structure and STRUCTURE in names:
             seen |= {name: observation for name, observation in observations.items() if name not in graph}
-            cascade = Cascade(problem.structure, frozenset(_seen_failed(problem, seen)))
+            cascade = Cascade(problem.structure, seen)
         limit_states = {name: term for name, term in problem.limit_states.items() if name in names}
         parts.append(Part(own, limit_states, cascade, tuple(n for n in own.variables if n in problem.keep), seen))
     return parts
-
-
-def _seen_failed(problem: Problem, observations: Mapping[str, Observation]) -> Iterable[str]:
-    components = problem.structure.assembly.components if problem.structure else ()
-    for name, seen in observations.items():
-        if seen.low > 0 and name in components:
-            yield name
-        elif seen.low > 0 and name.removeprefix("step_").isdecimal():
-            yield components[int(seen.low)]

@@ -1,7 +1,7 @@
 """The main run: every table row is sampled, and most of the effort goes where the answer is decided."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -35,7 +35,7 @@ class Run:
 
 def run(
     survey: Survey,
-    families: Iterable[tuple[str, ...]],
+    families: list[tuple[str, ...]],
     edges: Mapping[str, Array],
     target: float,
     budget: int | None,
@@ -43,13 +43,14 @@ def run(
     progress: Progress,
 ) -> Run:
     """Sample until the error meets the target or the budget is spent. Each family's cells are all visited."""
-    part, families = survey.part, list(families) or [()]
+    part, families = survey.part, families or [()]
     listable = len(families) == 1 and set(part.space.random) == set(part.space.categorical) == set(families[0])
     exact = listable and not (part.cascade and part.cascade.rule.random)
     width = 1 if not part.cascade else 20_000 if exact else _width(survey)
-    design = _design(survey, families, edges, listable, exact)
+    design = _design(survey, families, edges, listable, width)
     size = REPLICATES * sum(count for _, count in design)
-    most = max((budget or (STRUCTURE_BUDGET if part.cascade else BUDGET)) // (size * width), 1)
+    budget = budget or (STRUCTURE_BUDGET if part.cascade else BUDGET) * 10 // max(len(part.kept), 10)
+    most = max(budget // (size * width), 1)
     batches, done, more = [], 0, 1
     while True:
         batch = part.sample(design, more, width, rng, tick=progress.stage("sampling", more * size))
@@ -71,11 +72,11 @@ def _width(survey: Survey) -> int:
 
 
 def _design(
-    survey: Survey, families: list[tuple[str, ...]], edges: Mapping[str, Array], listable: bool, exact: bool
+    survey: Survey, families: list[tuple[str, ...]], edges: Mapping[str, Array], listable: bool, width: int
 ) -> list[tuple[Source, int]]:
     part = survey.part
     cells = [math.prod(len(edges[name]) - 1 for name in family) for family in families]
-    base = 0 if exact else max(256 if part.cascade else 4096, sum(cells)) if part.outputs else 256
+    base = max(1024 // width if part.cascade else 4096 if part.outputs else 256, 0 if listable else sum(cells))
     design: list[tuple[Source, int]] = []
     for family, count in zip(families, cells, strict=True):
         own, spare = {name: edges[name] for name in family}, base / len(families) * (1 if listable else 0.5)

@@ -47,8 +47,13 @@ class Blend:
         return points, log_mass > -np.inf
 
     def log_ratio(self, points: Points) -> Array:
-        normal, log_mass = self.space.released(points, self.windows) if self.windows else (points.u, 0.0)
-        return log_sum(self.log_ratios(normal) + np.log(self.shares)[:, None]) - log_mass
+        if not self.windows:
+            return log_sum(self.log_ratios(points.u) + np.log(self.shares)[:, None])
+        inside = [(low < points.values[n]) & (points.values[n] <= high) for n, (low, high) in self.windows.items()]
+        rows, ratio = np.flatnonzero(np.all(inside, axis=0)), np.full(len(points), -np.inf)
+        normal, log_mass = self.space.released(points.take(rows), self.windows)
+        ratio[rows] = log_sum(self.log_ratios(normal) + np.log(self.shares)[:, None]) - log_mass
+        return ratio
 
     def log_ratios(self, normal: Array) -> Array:
         return np.array([mixture.log_ratio(normal) for mixture in self.mixtures])
@@ -103,12 +108,14 @@ def weighted_points(
 
     Each replicate draws every source's count so many ``times``. The weights of one time sum to 1 on average.
     """
-    for source, count in design:
+    for number, (source, count) in enumerate(design):
         offset, done = rng.random((REPLICATES, 1)), 0
         for normal in even_normals(dimensions, count * times, max(chunk // REPLICATES, 1), REPLICATES, rng):
             size = normal.shape[1]
             position = (np.arange(done, done := done + size) + offset) / (count * times)
             points, possible = source.draw(normal.reshape(REPLICATES * size, dimensions), position.ravel())
-            points = points if possible.all() else points.take(possible)
-            density = log_sum(np.array([other.log_ratio(points) + np.log(n) for other, n in design]))
-            yield points, -density, np.repeat(np.arange(REPLICATES, dtype=np.int8), size)[possible]
+            densities = np.array([other.log_ratio(points) + np.log(n) for other, n in design])
+            possible &= densities[number] > -np.inf  # not so where rounding puts a point outside its window
+            density = log_sum(densities)
+            replicate = np.repeat(np.arange(REPLICATES, dtype=np.int8), size)
+            yield points if possible.all() else points.take(possible), -density[possible], replicate[possible]

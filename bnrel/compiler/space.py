@@ -100,16 +100,15 @@ class Space:
         return points, log_mass
 
     def released(self, points: Points, windows: Windows) -> tuple[Array, Array]:
-        """The inverse of ``confined``. The log-probability is infinite for a point outside the windows."""
+        """The inverse of ``confined``, for points inside the windows."""
         normal, log_mass = points.u.copy(), np.zeros(len(points))
         for name, window in windows.items():
             u, (low, high) = points.u[:, self.axes[name]], self.bounds(name, points, *window)
             below, above, own = log_normal_mass(low, u), log_normal_mass(u, high), log_normal_mass(low, high)
-            inside = (below > -np.inf) & (above > -np.inf)
             with np.errstate(invalid="ignore"):
                 freed = np.where(below < above, ndtri_exp(below - own), -ndtri_exp(above - own))
-            normal[:, self.axes[name]] = np.where(inside, freed, 0.0)
-            log_mass += np.where(inside, own, np.inf)
+            normal[:, self.axes[name]] = np.clip(np.nan_to_num(freed, nan=9.0), -9.0, 9.0)  # 9 is the rim, to rounding
+            log_mass += np.where(own > -np.inf, own, np.inf)
         return normal, log_mass
 
     def bounds(self, name: str, points: Points, low: Array | float, high: Array | float) -> tuple[Array, Array]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from bnrel.arrays import Array, fractions, scaled_weights, weighted_quantiles
+from bnrel.arrays import Array, effective_size, fractions, scaled_weights, weighted_quantiles
 from bnrel.compiler.mixture import Mixture
 from bnrel.compiler.part import Part, Records
 from bnrel.compiler.search import descend, scatter, tempering
@@ -16,6 +16,7 @@ from bnrel.model.terms import Term
 from bnrel.tables.observation import Observation
 
 PILOT_WIDTH = 8
+UNEVEN = 20  # samples for each effective one
 SAFEGUARD = 0.2  # of the samples go evenly to all that the searches found, whatever the pilots made of it
 
 
@@ -153,26 +154,39 @@ def _adapt(
     count: int,
     rng: np.random.Generator,
 ) -> tuple[Blend | None, Records]:
-    """Population Monte Carlo: sample, fit a mixture to the weighted hits, add it to the blend, and share out again."""
+    """Population Monte Carlo: sample, fit a mixture to the weighted hits, add it to the blend, and share out again.
+
+    While the weights stay uneven the pilots grow, and each fit favours the heavy points that the blend has missed.
+    """
     dimensions = len(part.space.random)
     start = (*found, *[Mixture.wide(dimensions, 1.0, 2.0, 3.0)] * (part.cascade is not None or not found))
-    blend = Blend(part.space, start, fractions(np.ones(len(start))), windows)
-    for _ in range(1 if not dimensions else 3 if part.cascade else 2):
-        records = part.sample([(blend, count)], 1, PILOT_WIDTH, rng, pilot=True)
-        weight = np.bincount(records.origin, scaled_weights(aim(records)), len(records.u))
-        if np.count_nonzero(weight) < 2 or not dimensions:
-            return (blend if found or weight.any() else None) if dimensions else None, records
+    blend, least = Blend(part.space, start, fractions(np.ones(len(start))), windows), 3 if part.cascade else 2
+    for done in range(least + (1 if part.cascade else 4)):
+        records = part.sample([(blend, count)], 2 ** max(done - least + 1, 0), PILOT_WIDTH, rng, pilot=True)
+        weight = np.bincount(records.origin, aimed := scaled_weights(aim(records)), len(records.u))
+        if part.cascade:
+            part.cascade.effort = part.cascade.effort.learnt(records.path, aimed)
+        if not dimensions or np.count_nonzero(weight) < 2:
+            return blend if dimensions and (found or weight.any()) else None, records
+        uneven = len(weight) > UNEVEN * effective_size(weight)
         weight, u = weight[weight > 0], records.u[weight > 0]
         normal = part.space.released(part.space.at(u), windows)[0] if windows else u
-        tempered = weight ** tempering(np.log(weight), 30 + 5 * dimensions)
-        blend = replace(blend, mixtures=(*start, Mixture.fit(np.arange(dimensions), normal, tempered, rng)))
+        powers = {tempering(np.log(weight), 30 + 5 * dimensions, most) for most in (1.0, 2.0)[: 1 + (done >= least)]}
+        fits = [
+            Mixture.fit(np.arange(dimensions), normal, weight**power, rng) for power in sorted(powers, reverse=True)
+        ]
+        blend = replace(blend, mixtures=(*(blend.mixtures if done >= least else start), *fits))
         blend = replace(blend, shares=_shares(blend.log_ratios(normal), fractions(weight)))
+        if done + 1 >= least and not uneven:
+            break
     return blend, records
 
 
 def _shares(log_ratios: Array, weight: Array) -> Array:
-    """The shares of the mixtures, (mixtures, points), that best explain the weighted points."""
-    ratios, shares = np.exp(log_ratios - log_ratios.max(0)), fractions(np.ones(len(log_ratios)))
+    """The shares of the mixtures, (mixtures, points), that make the estimate's second moment least."""
+    top = log_ratios.max(0)
+    ratios, shares = np.exp(log_ratios - top), fractions(np.ones(len(log_ratios)))
+    cost = scaled_weights(np.log(weight + 1e-300) - top)
     for _ in range(20):
-        shares = shares * (ratios @ (weight / (shares @ ratios + 1e-300)))
+        shares = fractions(shares * np.sqrt(ratios @ (cost / (shares @ ratios + 1e-100) ** 2)))
     return (1 - SAFEGUARD) * shares + SAFEGUARD / len(shares)

@@ -93,11 +93,24 @@ class Expression:
         return isinstance(self.tree, ast.Compare)
 
     def branches(self) -> list["Expression"]:
-        """The arguments of an outermost ``min``: the ways in which a series system fails."""
-        match self.tree:
-            case ast.Call(func=ast.Name(id="min"), args=arguments):
-                return [branch for argument in arguments for branch in Expression(argument).branches()]
-        return [self]
+        """The ways in which a series system fails: expressions of which this one is the least."""
+        return [Expression(branch) for branch in _branches(self.tree, "min")]
+
+
+def _branches(node: ast.expr, extreme: str) -> list[ast.expr]:
+    """Takes ``r - max(a, b)`` apart as well as ``min(r - a, r - b)``."""
+    opposite = "max" if extreme == "min" else "min"
+    match node:
+        case ast.Call(func=ast.Name(id=name), args=arguments) if name == extreme:
+            return [branch for argument in arguments for branch in _branches(argument, extreme)]
+        case ast.UnaryOp(ast.USub() as op, operand):
+            return [ast.UnaryOp(op, branch) for branch in _branches(operand, opposite)]
+        case ast.BinOp(left, ast.Add() | ast.Sub() as op, right):
+            if len(lefts := _branches(left, extreme)) > 1:
+                return [ast.BinOp(branch, op, right) for branch in lefts]
+            rights = _branches(right, extreme if isinstance(op, ast.Add) else opposite)
+            return [ast.BinOp(left, op, branch) for branch in rights]
+    return [node]
 
 
 def _write(node: ast.expr) -> str:

@@ -22,7 +22,7 @@ from bnrel.model.entries import (
 )
 from bnrel.model.structure import Assembly, Strength, StructureEntries
 from bnrel.model.terms import Quantity, Scope
-from bnrel.model.units import ANGLE, FORCE, FORCE_PER_LENGTH, LENGTH
+from bnrel.model.units import ANGLE, FORCE, FORCE_PER_LENGTH, KILONEWTON, LENGTH
 from bnrel.model.variables import Variable
 from bnrel.physics.catenary import Line, Segment
 from bnrel.physics.mooring import Leg, Mooring
@@ -133,6 +133,6 @@ class MooringEntries(StructureEntries):
             strengths=tuple(strengths),
             loads=dict(self.load),
             assumptions=("The mooring is quasi-static, with heave, roll and pitch held.", *dict.fromkeys(assumptions)),
-            load_units={"force": FORCE, "heading": ANGLE, "surge": LENGTH},
+            load_units={"force": KILONEWTON, "heading": ANGLE, "surge": LENGTH},
             incomplete=incomplete,
         )

@@ -10,9 +10,9 @@ from bnrel.arrays import Array
 from bnrel.errors import InputError, unknown
 from bnrel.model.distributions import Distribution, certain
 from bnrel.model.expressions import Expression
-from bnrel.model.structure import Assembly
+from bnrel.model.structure import Assembly, Strength
 from bnrel.model.terms import Term
-from bnrel.model.units import FORCE, Unit
+from bnrel.model.units import Unit
 from bnrel.model.variables import Variable
 
 
@@ -30,7 +30,10 @@ class Progression:
     @property
     def names(self) -> tuple[str, ...]:
         """The variables that it reads."""
-        readers = (*self.loads.values(), *(strength.capacity for strength in self.assembly.strengths))
+        readers: tuple[Variable, ...] = (
+            *self.loads.values(),
+            *(strength.capacity for strength in self.assembly.strengths),
+        )
         return tuple(dict.fromkeys(name for reader in readers for name in reader.names))
 
 
@@ -56,10 +59,13 @@ class Problem:
         return [name for name, variable in self.variables.items() if isinstance(variable, Distribution)]
 
     @property
+    def strengths(self) -> tuple[Strength, ...]:
+        return self.structure.assembly.strengths if self.structure else ()
+
+    @property
     def capacities(self) -> list[str]:
         """The names of the capacities that are not variables."""
-        strengths = self.structure.assembly.strengths if self.structure else ()
-        return [strength.name for strength in strengths if strength.name not in self.variables]
+        return [strength.name for strength in self.strengths if strength.name not in self.variables]
 
     def correlation(self, names: list[str]) -> Array:
         """The correlation matrix of these variables' normal scores."""
@@ -104,7 +110,7 @@ class Problem:
             if strength.name in wanted:
                 if strength.capacity.kind == "certain":
                     raise InputError(f"{strength.name} has no distribution of its own, so it cannot be a node")
-                variables[strength.name], units[strength.name] = strength.capacity, strength.capacity.unit or FORCE
+                variables[strength.name], units[strength.name] = strength.capacity, strength.unit
                 strength = replace(strength, capacity=certain(Expression.parse(strength.name)))
             strengths.append(strength)
         assembly = replace(self.structure.assembly, strengths=tuple(strengths))

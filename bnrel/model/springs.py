@@ -8,7 +8,7 @@ from pydantic import Field
 from bnrel.model.entries import Capacity, Entries, Name, constant, varying
 from bnrel.model.structure import Assembly, Strength, StructureEntries
 from bnrel.model.terms import Scope
-from bnrel.model.units import FORCE, FORCE_PER_LENGTH
+from bnrel.model.units import FORCE, FORCE_PER_LENGTH, KILONEWTON
 from bnrel.model.variables import Variable
 from bnrel.physics.springs import Springs
 
@@ -30,5 +30,5 @@ class SpringsEntries(StructureEntries):
             modes=1,
             strengths=tuple(Strength(f"{name}_capacity", i, 0, s.capacity) for i, (name, s) in enumerate(springs)),
             loads={"load": self.load},
-            load_units={"load": FORCE},
+            load_units={"load": KILONEWTON},
         )

@@ -9,7 +9,7 @@ from pydantic import Field
 from bnrel.model.distributions import Distribution
 from bnrel.model.entries import Entries, Length, choice
 from bnrel.model.terms import Scope
-from bnrel.model.units import Unit
+from bnrel.model.units import KILONEWTON, Unit
 from bnrel.model.variables import Variable
 from bnrel.physics.structure import Structure
 
@@ -22,6 +22,10 @@ class Strength:
     component: int
     mode: int
     capacity: Distribution
+
+    @property
+    def unit(self) -> Unit:
+        return self.capacity.unit or KILONEWTON
 
 
 @dataclass(frozen=True)

@@ -51,6 +51,7 @@ RATE = si("Hz", 0, 0, -1)
 SPEED = si("m/s", 1, 0, -1)
 DENSITY = si("kg/m^3", -3, 1)
 FORCE = si("N", 1, 1, -2)
+KILONEWTON = Unit("kN", 1e3, FORCE.dimension)  # for forces that were written with no unit
 FORCE_PER_LENGTH = si("N/m", 0, 1, -2)
 STRESS = si("Pa", -1, 1, -2)
 STRESS_PER_LENGTH = si("Pa/m", -2, 1, -2)

@@ -41,7 +41,8 @@ def moments(
         return np.nan, np.nan
     weight = fractions(chances[finite])
     mean = weight @ means[finite]
-    return float(mean), float(np.sqrt(weight @ (variances[finite] + (means[finite] - mean) ** 2)))
+    std = np.sqrt(weight @ (variances[finite] + (means[finite] - mean) ** 2))
+    return float(mean), float(std if std > 1e-9 * abs(mean) else 0.0)
 
 
 def _log_system_likelihood(compiled: Compiled, sample: Sample, observations: Mapping[str, Observation]) -> Array:

@@ -22,4 +22,4 @@ class Failure:
         interval = (
             f"95% interval {self.lower:.4g} to {self.upper:.4g}" if self.lower < self.upper * (1 - 1e-9) else "exact"
         )
-        return f"{self.probability:.4g} ({interval}), beta {self.beta:.2f}"
+        return f"{self.probability:.4g} ({interval})" + f", beta {self.beta:.2f}" * (0 < self.probability < 1)

@@ -1,0 +1,34 @@
+title: System C, 4 x 3 lines in 1500 m (after Mousavi, Gardoni and Maadooliat 2013)
+# Assumed, since the paper does not give them: the headings, the fairleads at the surface, and the
+# caissons' bearing factor and scatter, which are bnrel's calibrated defaults.
+structure:
+  type: mooring
+  depth: 1500 m
+  line_types:
+    rig_wire:
+      wet_weight: 300 N/m
+      axial_stiffness: 440 MN
+      friction: 0.2
+      capacity: {dist: lognormal, mean: 6580 kN, cov: 0.1}
+    polyester:
+      wet_weight: 50 N/m
+      axial_stiffness: 220 MN
+      friction: 0.1
+      capacity: {dist: lognormal, mean: 7848 kN, cov: 0.15}
+    wire_rope:
+      wet_weight: 350 N/m
+      axial_stiffness: 470 MN
+      friction: 0.1
+      capacity: {dist: lognormal, mean: 7063 kN, cov: 0.1}
+  lines:
+    - headings: [175 deg, 180 deg, 185 deg, 265 deg, 270 deg, 275 deg, 355 deg, 0 deg, 5 deg, 85 deg, 90 deg, 95 deg]
+      fairlead: {radius: 25 m}
+      pretension: 400 kN
+      segments:
+        - {type: rig_wire, length: 200 m}
+        - {type: polyester, length: 2500 m}
+        - {type: wire_rope, length: 630 m}
+      anchor:
+        caisson: {diameter: 1.1 m, length: 6.6 m, shear_strength: 3.8 kPa, strength_gradient: 1.57 kPa/m}
+  load: {force: 800 kN, heading: 0 deg}
+  fails_when: {offset: 60 m, failed: 2}

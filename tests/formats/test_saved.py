@@ -1,0 +1,62 @@
+import json
+import zipfile
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import bnrel
+from bnrel.views.json_answer import network_answer, to_json
+
+
+def test_a_saved_network_answers_the_same(storm, tmp_path):
+    storm.save(tmp_path / "storm.bnrel")
+    views = [
+        network.given("line_2 failed", "force > 1234 kN") for network in (storm, bnrel.load(tmp_path / "storm.bnrel"))
+    ]
+    assert to_json(network_answer(views[0])) == to_json(network_answer(views[1]))
+
+
+def test_format_version_1_opens_whole():
+    data = Path(__file__).parents[1] / "data"
+    found = json.loads(to_json(network_answer(bnrel.load(data / "version_1.bnrel").given("soft failed"))))
+    expected = json.loads((data / "version_1.json").read_text())
+    assert found["failure"] == pytest.approx(expected["failure"])
+    assert found["design_points"] == expected["design_points"]
+    for name, node in expected["nodes"].items():
+        assert found["nodes"][name]["states"] == pytest.approx(node["states"])
+        assert found["nodes"][name].get("mean") == pytest.approx(node.get("mean"))
+
+
+def test_a_damaged_file_is_refused_or_read_right(springs, tmp_path):
+    springs.save(path := tmp_path / "springs.bnrel")
+    whole, rng = path.read_bytes(), np.random.default_rng(0)
+    for cut in (0, 10, len(whole) // 2, len(whole) - 1):
+        path.write_bytes(whole[:cut])
+        with pytest.raises(bnrel.InputError, match="truncated"):
+            bnrel.load(path)
+    for place in rng.integers(len(whole), size=150):
+        path.write_bytes(whole[:place] + bytes([whole[place] ^ 0x55]) + whole[place + 1 :])
+        try:
+            network = bnrel.load(path)
+        except bnrel.InputError:
+            continue
+        assert network.failure() == springs.failure()
+
+
+def test_a_newer_version_is_refused(tmp_path):
+    with zipfile.ZipFile(tmp_path / "next.bnrel", "w") as archive:
+        archive.writestr("network.json", '{"version": 99}')
+    with pytest.raises(bnrel.InputError, match=r"version 99.*newer"):
+        bnrel.load(tmp_path / "next.bnrel")
+
+
+def test_a_failed_write_leaves_the_old_file(springs, tmp_path, monkeypatch):
+    def full(descriptor):
+        raise OSError(28, "No space left on device")
+
+    (path := tmp_path / "old.bnrel").write_text("precious")
+    monkeypatch.setattr("os.fsync", full)
+    with pytest.raises(bnrel.InputError, match="No space"):
+        springs.save(path)
+    assert [(file.name, file.read_text()) for file in tmp_path.iterdir()] == [("old.bnrel", "precious")]
