@@ -10,7 +10,9 @@ if TYPE_CHECKING:
     from bnrel.model.model import Model
     from bnrel.network.network import Network
     from bnrel.network.results import Failure
+    from bnrel.network.uncertainty import ParameterUncertainty
     from bnrel.statics import Solution, solve
+    from bnrel.strength import strength_factors
     from bnrel.studies import meet_target, sweep
     from bnrel.tables.compiled import DesignPoint
 
@@ -21,6 +23,7 @@ __all__ = [
     "InputError",
     "Model",
     "Network",
+    "ParameterUncertainty",
     "Solution",
     "SolverError",
     "compile",
@@ -28,10 +31,22 @@ __all__ = [
     "load",
     "meet_target",
     "solve",
+    "strength_factors",
     "sweep",
 ]
 # Names are imported at first use, so that the command line starts at once. The quickest modules come first.
-_HOMES = ("errors", "examples", "model.model", "statics", "tables.compiled", "network.results", "analysis", "studies")
+_HOMES = (
+    "errors",
+    "examples",
+    "model.model",
+    "statics",
+    "tables.compiled",
+    "network.results",
+    "network.uncertainty",
+    "strength",
+    "analysis",
+    "studies",
+)
 
 
 def __getattr__(name: str) -> Any:

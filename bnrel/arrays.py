@@ -84,3 +84,9 @@ def stacked(arrays: Sequence[Array]) -> Array:
     if arrays[0].ndim == 2 and len(widths := {array.shape[1] for array in arrays}) > 1:
         arrays = [np.pad(array, ((0, 0), (0, max(widths) - array.shape[1])), constant_values=-1) for array in arrays]
     return np.concatenate(arrays)
+
+
+def distinct_cases(columns: Sequence[Array], count: int) -> tuple[Array, Array]:
+    """``distinct_rows`` for columns of any numbers."""
+    codes = [np.unique(column, return_inverse=True)[1] for column in columns if count and np.ptp(column) > 0]
+    return distinct_rows(np.column_stack([np.zeros(count, int), *codes]))

@@ -23,7 +23,8 @@ class Solution:
     offset
         None if there is no structure, or if it cannot carry the load.
     demands
-        A line's tension at its fairlead, or the force in a spring. Removed components are left out.
+        A line's tension at its fairlead, or the force in a spring or member, tension positive.
+        Removed components are left out.
     margins
         The value of each limit state.
     """

@@ -31,7 +31,8 @@ def sweep(
         model_of(model, {**(overrides or {}), entry: value}) for value in values
     ]  # all checked before any is run
     rows = [asdict(compile(variant, given=given).failure()) for variant in variants]
-    return pd.DataFrame(rows, pd.Index(values, name=entry, tupleize_cols=False))
+    table = pd.DataFrame(rows, pd.Index(values, name=entry, tupleize_cols=False))
+    return table.dropna(axis=1, how="all")  # no period
 
 
 def meet_target(

@@ -3,6 +3,7 @@
 import itertools
 
 import numpy as np
+from scipy.optimize import linprog
 
 import bnrel
 
@@ -59,3 +60,18 @@ def enumerate_joint(nodes, likelihoods):
             joint[states] *= node.table[(*(state[p] for p in node.parents), state[name])]
             joint[states] *= likelihoods[name][state[name]] if name in likelihoods else 1
     return joint
+
+
+def structure_of(example, overrides=None, count=1):
+    """An example's solver, and its median loads so many times."""
+    problem = bnrel.Model.read(bnrel.example(example), overrides)._problem
+    loads = {name: np.full(count, load(problem.medians({}))) for name, load in problem.structure.loads.items()}
+    return problem.structure.assembly.solver, loads
+
+
+def collapse_factor(truss, loads, capacities):
+    """Limit analysis: the greatest multiple of the first load that member forces within their capacities can balance."""
+    push = truss.nodal_forces({name: load[:1] for name, load in loads.items()}, 1)[0][truss.free] / 1e6
+    bounds = [*zip(-capacities[:, 1] / 1e6, capacities[:, 0] / 1e6, strict=True), (0, 1e4)]
+    balance = np.column_stack([truss.compatibility.T, -push])
+    return -linprog(np.append(np.zeros(len(capacities)), -1), A_eq=balance, b_eq=0 * push, bounds=bounds).fun

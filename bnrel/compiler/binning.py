@@ -34,6 +34,7 @@ def choose_edges(
     required = {name: _required(survey, name) for name in (*part.kept, *[OFFSET] * bool(part.cascade))}
     stated = {name: edges for name in part.kept if (edges := _stated(survey, name, units[name])) is not None}
     wish = {name: max(moved.get(name, 0.4) ** 0.4, 0.2) for name in part.kept}
+    wish |= {name: max(wish[name], 0.7) for name in part.epistemic}
     for name, seen in part.observations.items():
         if name in wish:
             wish[name] = (

@@ -13,7 +13,7 @@ from bnrel.compiler.counting import Counter
 from bnrel.compiler.design_points import design_points
 from bnrel.compiler.findings import shaped_by
 from bnrel.compiler.limit_state_nodes import add_limit_states, with_system
-from bnrel.compiler.part import OFFSET, Part, independent_parts
+from bnrel.compiler.part import CAUTIONS, OFFSET, PRUNED, Part, independent_parts
 from bnrel.compiler.structure_nodes import add_structure
 from bnrel.compiler.survey import Survey, survey
 from bnrel.compiler.thinning import KEPT, thinned
@@ -79,7 +79,9 @@ def build(problem: Problem, findings: Sequence[Finding], progress: Progress) -> 
         units={s.name: s.unit for s in problem.strengths}
         | {name: unit for name, unit in problem.units.items() if unit},
         hidden=_hidden(problem, nodes),
-        assumptions=problem.structure.assembly.assumptions if problem.structure else (),
+        assumptions=problem.notes,
+        period=problem.period,
+        epistemic=tuple(problem.epistemic),
         warnings=tuple(dict.fromkeys(warnings)),
         seed=problem.seed,
         version=version("bnrel"),
@@ -127,7 +129,8 @@ def _tabulate(
     columns |= {name: states[rows] for name, states in counter.states.items()}
     columns = {name: own.astype(np.min_scalar_type(int(own.max()))) for name, own in columns.items()}
     columns |= {name: records.columns[name][rows] for name in bins}
-    sample = Sample(log_weight, records.replicate[rows], records.failed[rows], columns, run.exact)
+    pruned = records.columns[PRUNED][rows] if part.cascade and records.columns[PRUNED].any() else None
+    sample = Sample(log_weight, records.replicate[rows], records.failed[rows], columns, run.exact, pruned)
     return Tabulated(counter.nodes, ends, sample, list(_warnings(problem, part, run)))
 
 
@@ -146,7 +149,7 @@ def _warnings(problem: Problem, part: Part, run: sampling.Run) -> Iterator[str]:
         )
     records = run.records
     for bit, caution in enumerate(part.cascade.cautions if part.cascade else ()):
-        met = (records.cautions >> bit) & 1
+        met = (records.columns[CAUTIONS] >> bit) & 1
         shares = [fractions(scaled_weights(w)) @ met for w in (records.log_weight, records.where(records.failed))]
         if max(shares) > 0.005:
             yield f"{caution}: in {shares[0]:.0%} of all cases and {shares[1]:.0%} of the failures"

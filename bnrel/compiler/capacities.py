@@ -1,6 +1,6 @@
 """All of a structure's capacities at once, one column for each."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -8,6 +8,7 @@ import numpy as np
 
 from bnrel.arrays import Array
 from bnrel.model.distributions import Distribution
+from bnrel.model.families import hazard
 from bnrel.model.laws import Floored, Law
 from bnrel.model.structure import Strength
 from bnrel.model.terms import Values
@@ -16,8 +17,22 @@ NEXT_TO_NOTHING = 1e-30  # a capacity below zero counts as this, which still giv
 
 
 @dataclass(frozen=True)
+class Hazards:
+    """The capacities that face more than they have survived so far, in order of branch (row) and then of column.
+
+    ``survived`` is the cumulative hazard, -ln P(capacity > x), at the x that each is known to exceed.
+    ``added`` is what the present demand adds to that: the capacity holds with probability exp(-added).
+    """
+
+    row: Array
+    column: Array
+    survived: Array
+    added: Array
+
+
+@dataclass(frozen=True)
 class Capacities:
-    """``values`` holds the variables for every origin, and ``origin`` says which of them each row belongs to."""
+    """``values`` holds the variables at every origin. The other arguments list (origin, column) pairs."""
 
     strengths: Sequence[Strength]
 
@@ -30,41 +45,54 @@ class Capacities:
         return np.array([strength.mode for strength in self.strengths], int)
 
     @cached_property
-    def _groups(self) -> list[tuple[Distribution, Array]]:
-        """Each distribution with the columns that follow it."""
-        groups: dict[int, list[int]] = {}
-        for column, strength in enumerate(self.strengths):
-            groups.setdefault(id(strength.capacity), []).append(column)
-        return [(self.strengths[columns[0]].capacity, np.array(columns)) for columns in groups.values()]
+    def _distributions(self) -> list[Distribution]:
+        return list({id(strength.capacity): strength.capacity for strength in self.strengths}.values())
 
-    def _laws(self, values: Values, origin: Array) -> Iterator[tuple[Law, Array]]:
-        for distribution, columns in self._groups:
-            yield _law(distribution, values, origin), columns
+    @cached_property
+    def _group(self) -> Array:
+        place = {id(distribution): i for i, distribution in enumerate(self._distributions)}
+        return np.array([place[id(strength.capacity)] for strength in self.strengths], np.int16)
 
-    def score(self, demands: Array, values: Values, origin: Array) -> Array:
-        """The normal score of the chance that each demand, (rows, capacities), reaches its capacity."""
-        scores = np.empty(demands.shape)
-        for law, columns in self._laws(values, origin):
-            scores[:, columns] = law.score(demands[:, columns].T).T
-        return scores
+    @cached_property
+    def _fixed(self) -> dict[int, Law]:
+        """The laws that read no variable, and so need making only once."""
+        return {i: _law(own, {}) for i, own in enumerate(self._distributions) if not own.names}
 
-    def value(self, scores: Array, wanted: Array, values: Values, origin: Array) -> Array:
-        """The capacities at these normal scores where ``wanted``, and infinite elsewhere."""
-        capacities = np.full(scores.shape, np.inf)
-        for distribution, columns in self._groups:
-            rows, own = np.nonzero(wanted[:, columns])
-            if len(rows):
-                capacities[rows, columns[own]] = _law(distribution, values, origin[rows]).value(
-                    scores[rows, columns[own]]
-                )
-        return capacities
+    def _apply(
+        self, use: Callable[[Law, Array], Array], x: Array, values: Values, origin: Array, column: Array
+    ) -> Array:
+        group, result = self._group[column], np.empty(x.shape)
+        parts = np.split(np.argsort(group, kind="stable"), np.cumsum(np.bincount(group)))
+        for i, (distribution, own) in enumerate(zip(self._distributions, parts, strict=False)):
+            if len(own):
+                read = {
+                    name: values[name][origin[own]] if values[name].ndim else values[name]
+                    for name in distribution.names
+                }
+                result[..., own] = use(self._fixed.get(i) or _law(distribution, read), x[..., own])
+        return result
+
+    def score(self, demand: Array, values: Values, origin: Array, column: Array) -> Array:
+        """The normal score of the chance that each demand reaches its capacity."""
+        return self._apply(lambda law, x: law.score(x), demand, values, origin, column)
+
+    def value(self, score: Array, values: Values, origin: Array, column: Array) -> Array:
+        return self._apply(lambda law, x: law.value(x), score, values, origin, column)
+
+    def hazards(self, demands: Array, survived: Array, values: Values, origin: Array) -> Hazards:
+        """``demands`` and the demands ``survived`` are (branches, capacities), and ``origin`` is each branch's."""
+        pressed = np.flatnonzero(demands > survived)
+        row, column = np.divmod(pressed, demands.shape[1])
+        ends = np.stack([survived.ravel()[pressed], demands.ravel()[pressed]])
+        before, after = hazard(self.score(ends, values, origin[row], column))
+        live = after > before
+        return Hazards(row[live], column[live], before[live], after[live] - before[live])
 
     def undefined(self, values: Values, count: int) -> dict[str, Array]:
-        """For each capacity with uncertain parameters, the origins at which they make no sense."""
-        laws = self._laws(values, np.arange(count))
-        return {self.strengths[columns[0]].name: np.isnan(law.value(np.zeros(count))) for law, columns in laws}
+        """For each capacity that reads variables, the origins at which its parameters make no sense."""
+        varying = {id(strength.capacity): strength for strength in reversed(self.strengths) if strength.capacity.names}
+        return {own.name: np.isnan(own.capacity.law(values).value(np.zeros(count))) for own in varying.values()}
 
 
-def _law(distribution: Distribution, values: Values, origin: Array) -> Law:
-    own = {name: values[name][origin] if values[name].ndim else values[name] for name in distribution.names}
-    return Floored(distribution.law(own), NEXT_TO_NOTHING)
+def _law(distribution: Distribution, values: Values) -> Law:
+    return Floored(distribution.law(values), NEXT_TO_NOTHING)

@@ -5,16 +5,16 @@ fails is booked exactly, and the rest is passed on to branches in which somethin
 weighted up so that they stand for all. A step that is one in a million is therefore sampled as well as a likely one.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 from typing import Self
 
 import numpy as np
 
-from bnrel.arrays import Array, distinct_rows, stacked, systematic_counts
+from bnrel.arrays import Array, distinct_cases, distinct_rows, stacked, systematic_counts
 from bnrel.compiler.capacities import Capacities
 from bnrel.compiler.effort import Effort
-from bnrel.compiler.rules import RULES, Rule, Trial
+from bnrel.compiler.rules import RULES, Rule, Step
 from bnrel.errors import SolverError
 from bnrel.model.families import hazard, hazard_score
 from bnrel.model.problem import Progression
@@ -27,30 +27,52 @@ class Branches:
     origin: Array
     chance: Array
     path: Array  # (branches, steps): the components that failed, in order
+    joint: Array  # one bit for each step at which the component went together with the one before
     lost: Array
-    survived: Array
+    survived: Array  # the greatest demand that each capacity is known to exceed
     yielded: Array  # the capacities of failed components, for a ductile structure
     cautions: Array  # one bit for each of the solver's cautions met on the way
 
     def take(self, rows: Array) -> Self:
         return type(self)(*(getattr(self, field.name)[rows] for field in fields(self)))
 
+    def without(self, component: Array) -> Self:
+        """The branches once each has lost a component, or none where that is -1."""
+        lost, rows = self.lost.copy(), np.flatnonzero(component >= 0)
+        lost[rows, component[rows]] = True
+        return replace(self, lost=lost, path=np.column_stack([self.path, component.astype(np.int16)]))
+
 
 @dataclass(frozen=True)
 class Endings:
-    """How cascades ended. ``offset`` is infinite after a collapse, and ``path`` is padded with -1."""
+    """How cascades ended. ``offset`` is infinite after a collapse, and ``path`` is padded with -1.
+
+    A ``pruned`` cascade was not followed to its end, and may have gone on to fail.
+    """
 
     origin: Array
     chance: Array
     path: Array
+    joint: Array
     offset: Array
     failed: Array
+    pruned: Array
     cautions: Array
+
+    @classmethod
+    def of(cls, branches: Branches, chance: Array, offset: Array, failed: Array) -> Self:
+        pruned = np.zeros(len(chance), bool)
+        columns = (branches.origin, chance, branches.path, branches.joint, offset, failed, pruned, branches.cautions)
+        return cls(*(column[chance > 0] for column in columns))
+
+    @classmethod
+    def joined(cls, endings: Sequence[Self]) -> Self:
+        return cls(*(stacked([getattr(each, field.name) for each in endings]) for field in fields(cls)))
 
 
 @dataclass(frozen=True)
 class State:
-    """A structure's response, with one column of ``demands`` for each capacity."""
+    """A structure's response, with one column of ``demands`` for each capacity. They are zero once it has failed."""
 
     demands: Array
     offset: Array
@@ -64,10 +86,23 @@ class Cascade:
     def __init__(self, structure: Progression, observations: Mapping[str, Observation] | None = None) -> None:
         self.structure, self.components = structure, structure.assembly.components
         self.capacities = Capacities(structure.assembly.strengths)
-        self.rule: Rule = RULES[structure.rule]()
         self.removed = np.isin(self.components, structure.removed)
         self.effort = Effort.given(self.components, observations or {})
         self.cautions: list[str] = []
+        self.widest = 0  # the most alternatives that a closed-form rule has had to choose from
+
+    @property
+    def rule(self) -> Rule:
+        return RULES[self.structure.rule]
+
+    @property
+    def random(self) -> bool:
+        """Whether cascades from one origin differ even when every branch is followed."""
+        return self.rule.random
+
+    def footprint(self, width: int) -> int:
+        """About how many numbers one origin adds to the largest array."""
+        return width * len(self.capacities.strengths)
 
     def loads(self, values: Values, count: int) -> dict[str, Array]:
         return {name: np.broadcast_to(load(values), count) for name, load in self.structure.loads.items()}
@@ -78,6 +113,7 @@ class Cascade:
             origin=np.arange(count),
             chance=np.ones(count),
             path=np.zeros((count, 0), np.int16),
+            joint=np.zeros(count, np.int64),
             lost=np.tile(self.removed, (count, 1)),
             survived=np.zeros((count, len(self.capacities.strengths))),
             yielded=np.broadcast_to(np.where(self.removed, 0.0, np.inf)[:, None], shape).copy(),
@@ -89,72 +125,68 @@ class Cascade:
         solver, lost = self.structure.assembly.solver, branches.lost
         first = case = np.arange(len(lost))
         if not solver.ductile:
-            same_load = [np.unique(load, return_inverse=True)[1][branches.origin] for load in loads.values()]
-            first, case = distinct_rows(np.column_stack([*same_load, np.sort(branches.path, 1) + 1, 0 * case]))
+            same_load = distinct_cases([load[branches.origin] for load in loads.values()], len(lost))[1]
+            first, case = distinct_rows(np.column_stack([same_load, np.sort(branches.path, 1) + 1]))
         own = {name: load[branches.origin[first]] for name, load in loads.items()}
         response = solver.respond(lost[first], own, branches.yielded if solver.ductile else None)
-        demands = response.demands[:, self.capacities.component, self.capacities.mode]
-        demands = np.where(lost[first][:, self.capacities.component] | ~response.stands[:, None], 0.0, demands)
         offset = np.where(response.stands, response.offset, np.inf)
+        steps = (branches.path[first] >= 0).sum(1)
+        failed = (offset >= self.structure.max_offset) | (steps >= self.structure.max_failed)
+        demands = response.demands[:, self.capacities.component, self.capacities.mode]
+        demands[lost[first][:, self.capacities.component] | failed[:, None]] = 0.0
         if np.isnan(demands).any() or np.isnan(offset).any():
             raise SolverError("the structure's solver returned NaN")
         cautions = np.zeros(len(first), np.uint8)
         for message, met in response.cautions.items():
             self.cautions += [message] * (message not in self.cautions)
             cautions |= (met & response.stands).astype(np.uint8) << self.cautions.index(message)
-        failed = (offset >= self.structure.max_offset) | (
-            (branches.path[first] >= 0).sum(1) >= self.structure.max_failed
-        )
         return State(demands[case], offset[case], failed[case], cautions[case])
 
     def run(self, values: Values, count: int, width: int, rng: np.random.Generator) -> Endings:
         """The endings from ``count`` origins, following about ``width`` branches from each."""
-        loads, branches = self.loads(values, count), self.start(count)
-        endings: list[list[Array]] = []
-        while len(branches.origin) or not endings:
+        loads, branches, failed = self.loads(values, count), self.start(count), np.zeros(count)
+        endings: list[Endings] = []
+        while True:
             state = self.state(branches, loads)
-            going = np.flatnonzero(~state.failed)
-            branches.cautions[going] |= state.cautions[going]
-            reached = hazard(self.capacities.score(state.demands[going], values, branches.origin[going]))
-            hazards = np.maximum(reached - branches.survived[going], 0.0)
-            chance = branches.chance.copy()
-            chance[going] *= np.exp(-hazards.sum(1))
-            ended = (branches.origin, chance, branches.path, state.offset, state.failed, branches.cautions)
-            endings.append([column[chance > 0] for column in ended])
-            branches = self._advance(branches.take(going), state.demands[going], hazards, values, width, rng)
-        return Endings(*map(stacked, zip(*endings, strict=True)))
+            branches.cautions[:] |= state.cautions * ~state.failed
+            hazards = self.capacities.hazards(state.demands, branches.survived, values, branches.origin)
+            chance = branches.chance * np.exp(-np.bincount(hazards.row, hazards.added, len(state.failed)))
+            endings.append(Endings.of(branches, chance, state.offset, state.failed))
+            if not len(hazards.row):
+                return Endings.joined(endings)
+            failed += np.bincount(branches.origin, chance * state.failed, count)
+            # What is left of a tree is hardly worth following once it is small beside the failures already found.
+            negligible = np.maximum(failed / 30, self.effort.floor) * (len(endings) > 1 and self.effort.aimless)
+            step = Step(self.capacities, values, branches.origin, state.demands, branches.survived, hazards)
+            branches = self._advance(branches, step, width, negligible, rng)
 
     def _advance(
-        self, branches: Branches, demands: Array, hazards: Array, values: Values, width: int, rng: np.random.Generator
+        self, branches: Branches, step: Step, width: int, negligible: Array, rng: np.random.Generator
     ) -> Branches:
-        chances, about = self.rule.alternatives(hazards, self.capacities.component)
-        chances = chances * branches.chance[:, None]
-        chances[chances < 1e-280] = 0.0
-        if not chances.any():
-            return branches.take(np.arange(0))
-        parent, choice = np.nonzero(chances)
-        chance, origin = chances[parent, choice], branches.origin[parent]
-        expected = width * self.effort.shares(chances, about, branches.origin, branches.path)[parent, choice]
-        if not self.rule.random:  # following an alternative once says all
+        entry, chance = self.rule.alternatives(step)
+        chance *= branches.chance[step.hazards.row[entry]]
+        entry, chance = entry[chance > 1e-280], chance[chance > 1e-280]
+        parent, about = step.hazards.row[entry], self.capacities.component[step.hazards.column[entry]]
+        origin, count = branches.origin[parent], len(negligible)
+        alive = np.bincount(origin, chance, count)
+        going_on = alive / (np.bincount(branches.origin, branches.chance, count) + 1e-300)
+        shares = self.effort.shares(chance / alive[origin], about, parent, branches.origin, branches.path, going_on)
+        expected = shares * (width * np.sqrt(alive / np.maximum(alive, negligible + 1e-300)))[origin]
+        if not self.random:  # following an alternative once says all
+            self.widest = max(self.widest, np.bincount(origin).max(initial=0))
             expected = np.where(np.bincount(origin)[origin] <= width, 1.0, np.minimum(expected, 1.0))
-        chosen = np.repeat(np.arange(len(chance)), systematic_counts(expected, rng.random(origin[-1] + 1)[origin]))
-        parent, children = parent[chosen], branches.take(parent[chosen])
-        trial = Trial(self.capacities, values, children.origin, demands[parent], hazards[parent], children.survived)
-        component, survived, drawn = self.rule.follow(trial, choice[chosen], rng)
+        chosen = np.repeat(np.arange(len(chance)), systematic_counts(expected, rng.random(count)[origin]))
+        column, capacity, survived = self.rule.follow(step, entry[chosen], rng)
+        children = replace(branches, survived=branches.origin).take(parent[chosen])
         children = replace(children, chance=chance[chosen] / expected[chosen], survived=survived)
+        component = self.capacities.component[column]
         if children.yielded.size:
-            # A yielded member may be reversed later, so its other capacities are needed too.
-            others = (self.capacities.component == component[:, None]) & np.isinf(drawn)
-            scores = np.zeros(drawn.shape)
-            scores[others] = hazard_score(survived[others] + rng.exponential(size=others.sum()))
-            drawn = np.minimum(drawn, self.capacities.value(scores, others, values, children.origin))
-        return self.without(children, component, drawn)
-
-    def without(self, branches: Branches, component: Array, capacities: Array) -> Branches:
-        """The branches once each has lost a component, whose capacities, (branches, capacities), are then known."""
-        rows = np.flatnonzero(component >= 0)
-        branches.lost[rows, component[rows]] = True
-        if branches.yielded.size:
-            rows, columns = np.nonzero(self.capacities.component == component[:, None])
-            branches.yielded[rows, component[rows], self.capacities.mode[columns]] = capacities[rows, columns]
-        return replace(branches, path=np.column_stack([branches.path, component.astype(np.int16)]))
+            # A yielded member may be reversed later, so its other capacities are drawn too.
+            rows, others = np.nonzero(self.capacities.component == component[:, None])
+            where = step.values, children.origin[rows], others
+            beyond = hazard(self.capacities.score(survived[rows, others] * (others != column[rows]), *where))
+            drawn = self.capacities.value(hazard_score(beyond + rng.standard_exponential(len(rows))), *where)
+            children.yielded[rows, component[rows], self.capacities.mode[others]] = np.where(
+                others == column[rows], capacity[rows], drawn
+            )
+        return children.without(component)

@@ -12,6 +12,7 @@ from bnrel.compiler.survey import Region, Survey, View
 from bnrel.tables.compiled import DesignPoint
 
 MOST_REGIONS = 8  # of one limit state, or of a structure
+TRIES = 16  # at each round of the search that needs no slope
 SAME = 0.5  # two points closer than this are one
 
 Ranked = tuple[float, DesignPoint]  # with its cost, which is -2 ln(density) up to a constant
@@ -60,8 +61,8 @@ def _evolved(
     """Lower the cost from several starts at once, with no need of a slope. It maps (starts, tries, dimensions)."""
     best, lowest, step = starts.copy(), cost(starts[:, None])[:, 0], np.full(len(starts), 0.4)
     for _ in range(rounds * bool(free.any())):
-        moves = rng.standard_normal((len(best), 32, best.shape[1])) * free / np.sqrt(free.sum())
-        tries = best[:, None] + step[:, None, None] * moves * rng.choice([0.3, 1.0, 3.0], (len(best), 32, 1))
+        moves = rng.standard_normal((len(best), TRIES, best.shape[1])) * free / np.sqrt(free.sum())
+        tries = best[:, None] + step[:, None, None] * moves * rng.choice([0.3, 1.0, 3.0], (len(best), TRIES, 1))
         costs = cost(tries)
         better = costs.min(1) < lowest
         best[better], lowest = tries[np.arange(len(best)), costs.argmin(1)][better], np.minimum(lowest, costs.min(1))
@@ -87,7 +88,7 @@ def _of_region(region: Region, rng: np.random.Generator) -> Iterator[Ranked]:
         start = left[cost(left).argmin()]
         best = _by_slope(margin, start, free)
         if not cost(best[None])[0] <= cost(start[None])[0]:
-            best = _evolved(cost, start[None], free, 150, rng)[0]
+            best = _evolved(cost, start[None], free, 250, rng)[0]
         if all(np.linalg.norm(best - other) > SAME for other in found):
             found.append(best)
             yield float(cost(best[None])[0]), _described(region.name, space, best, {})
@@ -168,12 +169,15 @@ def _along(cascade: Cascade, points: Points, paths: Array) -> tuple[Array, Array
         steps[(steps < 0) & state.failed & defined] = step
         if not (going := (steps < 0) & (component >= 0)).any():
             break
-        own = (capacities.component == component[:, None]) & going[:, None]
-        reached = np.where(own, capacities.score(state.demands, points.values, rows), -np.inf)
-        weakest = own & (np.arange(own.shape[1]) == reached.argmax(1)[:, None])
+        row, column = np.nonzero((capacities.component == component[:, None]) & going[:, None])
+        reached = np.full(scores.shape, -np.inf)
+        reached[row, column] = capacities.score(state.demands[row, column], points.values, row, column)
         defined &= ~going | (reached.max(1) > -np.inf)
+        weakest = rows[going], reached.argmax(1)[going]
         scores[weakest] = np.clip(reached[weakest], -38, 0)
-        drawn = capacities.value(scores, own, points.values, rows)
-        values[weakest] = drawn[weakest]
-        branches = cascade.without(branches, np.where(going, component, -1), drawn)
+        values[weakest] = capacities.value(scores[weakest], points.values, *weakest)
+        if branches.yielded.size:
+            drawn = capacities.value(scores[row, column], points.values, row, column)
+            branches.yielded[row, component[row], capacities.mode[column]] = drawn
+        branches = branches.without(np.where(going, component, -1))
     return scores, values, steps

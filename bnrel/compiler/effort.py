@@ -6,7 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from bnrel.arrays import Array, fractions
+from bnrel.arrays import Array, fractions, log_sum, scaled_weights
 from bnrel.tables.observation import Observation
 
 
@@ -16,11 +16,12 @@ class Effort:
 
     The latter keeps alive an unlikely first loss that makes the next ones likely. ``emphasis`` is each component's
     share of it. ``agreement``, (steps, components), is +1 for a loss that the evidence asks for and -1 for one
-    that it rules out; the last row serves for all later steps.
+    that it rules out; the last row serves for all later steps. A chance below ``floor`` hardly matters.
     """
 
     emphasis: Array
     agreement: Array
+    floor: float = 0.0
 
     @classmethod
     def given(cls, components: Sequence[str], observations: Mapping[str, Observation]) -> Self:
@@ -32,31 +33,41 @@ class Effort:
             agreement[step - 1] += np.arange(len(components)) == seen.low - 0.5
         return cls(fractions(np.ones(len(components))), agreement)
 
-    def learnt(self, path: Array, weight: Array) -> Self:
-        """With more emphasis on the components that are lost on these weighted paths."""
-        lost = np.bincount(path[path >= 0], np.repeat(weight, (path >= 0).sum(1)), len(self.emphasis))
-        return replace(self, emphasis=0.4 * self.emphasis + 0.6 * fractions(lost)) if lost.any() else self
+    @property
+    def aimless(self) -> bool:
+        return not self.agreement.any()
 
-    def shares(self, chance: Array, about: Array, origin: Array, path: Array) -> Array:
-        """Each alternative's share of its origin's effort. ``chance`` is (branches, alternatives), by origin."""
-        starts = np.flatnonzero(np.diff(origin, prepend=-1))
-        group, count = np.cumsum(np.diff(origin, prepend=-1) > 0) - 1, len(self.emphasis)
+    def learnt(self, path: Array, log_weight: Array) -> Self:
+        """Suited to an event with these weighted paths: more emphasis on what they lose, and a floor far below it."""
+        weight, lost = scaled_weights(log_weight), path >= 0
+        losses = np.bincount(path[lost], np.repeat(weight, lost.sum(1)), len(self.emphasis))
+        if not losses.any():
+            return self
+        floor = max(1e-3 * float(np.exp(log_sum(log_weight))), 1e-300)
+        return replace(self, emphasis=0.4 * self.emphasis + 0.6 * fractions(losses), floor=min(floor, self.floor or 1))
+
+    def shares(self, likely: Array, about: Array, parent: Array, origins: Array, path: Array, going_on: Array) -> Array:
+        """Each alternative's share of its origin's effort, given its share of the chance, ``likely``.
+
+        An alternative is ``about`` a component and belongs to a ``parent`` branch, which has an origin and a path.
+        Where an origin's cascades are sure to be ``going_on``, there is little to search for, and chance leads.
+        """
+        origin, count = origins[parent], len(self.emphasis)
 
         def within_origin(weight: Array) -> Array:
-            return np.asarray(weight / (np.add.reduceat(weight.sum(1), starts) + 1e-305)[group, None])
+            return np.asarray(weight / (np.bincount(origin, weight) + 1e-305)[origin])
 
-        likely = within_origin(chance)
         # For each origin and component, the share of the chance that lies in branches that have lost it.
-        places = group[:, None] * count + np.maximum(path, 0)
-        behind = np.bincount(places[path >= 0], np.repeat(likely.sum(1), (path >= 0).sum(1)), len(starts) * count)
-        ahead = np.bincount((group[:, None] * count + about).ravel(), likely.ravel(), len(starts) * count)
-        gain = self.emphasis / (behind + ahead + 1e-280).reshape(-1, count)
-        own = within_origin(likely * ((gain.ravel()[places] * (path >= 0)).sum(1)[:, None] + gain[group][:, about]))
-        shares = 0.35 * likely + 0.15 * within_origin(np.sqrt(likely)) + 0.5 * own
-        if not self.agreement.any():
-            return shares
+        behind, ahead, size = origins[:, None] * count + path, origin * count + about, len(going_on) * count
+        held = np.bincount(behind.ravel(), np.repeat(np.bincount(parent, likely, len(path)), path.shape[1]), size)
+        gain = np.tile(self.emphasis, len(going_on)) / (held + np.bincount(ahead, likely, size) + 1e-280)
+        own = within_origin(likely * (gain[behind].sum(1)[parent] + gain[ahead]))
+        searching = (0.05 + 0.55 * np.clip(1 - going_on, 0, 1) ** 2)[origin]
+        shares = (1 - searching) * likely + searching * (0.75 * own + 0.25 * within_origin(np.sqrt(likely)))
+        if self.aimless:
+            return np.asarray(shares)
         rows = self.agreement[np.minimum(np.arange(path.shape[1] + 1), len(self.agreement) - 1)]
-        agrees = (rows[np.arange(path.shape[1]), path] * (path >= 0)).sum(1)[:, None] + rows[-1, about]
-        agrees = np.where(chance > 0, agrees, -np.inf)
-        best = agrees == np.maximum.reduceat(agrees.max(1), starts)[group, None]
-        return np.asarray((shares + within_origin(likely**0.75 * best)) / 2)
+        agrees = rows[np.arange(path.shape[1]), path].sum(1)[parent] + rows[-1, about]
+        best = np.full(len(going_on), -np.inf)
+        np.maximum.at(best, origin, agrees)
+        return np.asarray((shares + within_origin(likely**0.75 * (agrees == best[origin]))) / 2)

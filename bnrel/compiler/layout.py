@@ -20,7 +20,7 @@ def influence(survey: Survey) -> dict[str, float]:
     space = survey.part.space
     moved = np.zeros(len(space.random))
     for event, view in survey.views.items():
-        if event != "prior" and len(moved):
+        if event not in ("prior", "parameters") and len(moved):
             weight = np.bincount(view.records.origin, view.weight, len(view.records.u))
             scores = view.records.u @ space.cholesky.T
             mean = weight @ scores

@@ -8,6 +8,7 @@ import networkx as nx
 import numpy as np
 
 from bnrel.arrays import Array, log_sum, stacked
+from bnrel.compiler.branch_and_bound import BranchAndBound
 from bnrel.compiler.cascade import Cascade
 from bnrel.compiler.sources import Source, weighted_points
 from bnrel.compiler.space import Points, Space
@@ -17,6 +18,7 @@ from bnrel.tables.observation import Observation
 from bnrel.tables.sample import REPLICATES
 
 STRUCTURE, OFFSET = "structure", "offset"
+JOINT, PRUNED, CAUTIONS = "(joint)", "(pruned)", "(cautions)"  # the columns of a structure that are no nodes
 CHUNK = 1_000_000  # numbers in the largest array that one batch needs
 
 
@@ -41,7 +43,6 @@ class Records:
     origin: Array
     failed: Array
     path: Array
-    cautions: Array
     columns: dict[str, Array]
     u: Array
     undefined: tuple[Undefined, ...] = ()
@@ -55,7 +56,6 @@ class Records:
             origin=stacked([batch.origin + start for batch, start in zip(batches, starts, strict=False)]),
             failed=stacked([batch.failed for batch in batches]),
             path=stacked([batch.path for batch in batches]),
-            cautions=stacked([batch.cautions for batch in batches]),
             columns={name: stacked([batch.columns[name] for batch in batches]) for name in batches[0].columns},
             u=stacked([batch.u for batch in batches]),
             undefined=tuple(replace(u, log_weight=u.log_weight + log_scale) for b in batches for u in b.undefined),
@@ -67,7 +67,7 @@ class Records:
 
     @property
     def damaged(self) -> Array:
-        return (self.path[:, :1] >= 0).any(1)
+        return np.asarray((self.path[:, :1] >= 0).any(1))
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,6 +90,10 @@ class Part:
         order = sorted(self.limit_states, key=lambda name: name not in self.observations)
         return outputs | {name: self.limit_states[name].names for name in order}
 
+    @property
+    def epistemic(self) -> list[str]:
+        return [name for name, variable in self.space.random.items() if variable.epistemic]
+
     def log_likelihood(self, records: Records) -> Array:
         """Of all the evidence, for each record."""
         each = (seen.log_likelihood(self.column(records, name)) for name, seen in self.observations.items())
@@ -107,15 +111,18 @@ class Part:
         width: int,
         rng: np.random.Generator,
         pilot: bool = False,
+        replicates: int = REPLICATES,
         tick: Callable[[int], None] = lambda count: None,
     ) -> Records:
         """Simulate the design so many ``times``. A ``pilot`` records every variable, and u too."""
-        size = max(len(self.space.variables), width * len(self.cascade.capacities.strengths) if self.cascade else 30)
+        size = max(len(self.space.variables), self.cascade.footprint(width) if self.cascade else 30)
         batches = []
-        for points, log_weight, replicate in weighted_points(design, len(self.space.random), times, CHUNK // size, rng):
+        for points, log_weight, replicate in weighted_points(
+            design, len(self.space.random), times, CHUNK // size, replicates, rng
+        ):
             batches.append(self._simulate(points, log_weight, replicate, width, rng, pilot))
             tick(len(points))
-        return Records.joined(batches, -np.log(REPLICATES * times))
+        return Records.joined(batches, -np.log(replicates * times))
 
     def _simulate(
         self, points: Points, log_weight: Array, replicate: Array, width: int, rng: np.random.Generator, pilot: bool
@@ -133,18 +140,19 @@ class Part:
         rows = np.flatnonzero(defined)
         points = points.take(rows) if undefined else points
         origin, count = np.arange(len(rows)), len(rows)
-        columns, path, cautions, log_chance = {}, np.zeros((count, 0), np.int16), np.zeros(count, np.uint8), 0.0
+        columns, path, log_chance = {}, np.zeros((count, 0), np.int16), np.zeros(count)
         if self.cascade:
             ends = self.cascade.run(points.values, count, width, rng)
-            origin, path, cautions, log_chance = ends.origin, ends.path, ends.cautions, np.log(ends.chance)
+            origin, path, log_chance = ends.origin, ends.path, np.log(ends.chance)
             columns = {OFFSET: ends.offset, STRUCTURE: ends.failed}
+            columns |= {JOINT: ends.joint, PRUNED: ends.pruned, CAUTIONS: ends.cautions}
         rows = rows[origin]
         columns |= {name: points.values[name][origin] for name in (self.space.variables if pilot else self.kept)}
         columns |= {name: margin[rows] <= 0 for name, margin in margins.items()}
         failed = np.any([np.zeros(len(rows), bool), *(columns[name] for name in self.outputs)], axis=0)
         u = points.u if pilot else np.zeros((count, 0))
         return Records(
-            log_weight[rows] + log_chance, replicate[rows], origin, failed, path, cautions, columns, u, tuple(undefined)
+            log_weight[rows] + log_chance, replicate[rows], origin, failed, path, columns, u, tuple(undefined)
         )
 
     def _undefined(self, points: Points, margins: Mapping[str, Array]) -> dict[str, tuple[Iterable[str], Array]]:
@@ -194,7 +202,7 @@ def independent_parts(problem: Problem, observations: Mapping[str, Observation])
         seen = {name: observation for name, observation in observations.items() if name in names}
         if problem.structure and STRUCTURE in names:
             seen |= {name: observation for name, observation in observations.items() if name not in graph}
-            cascade = Cascade(problem.structure, seen)
+            cascade = (BranchAndBound if problem.structure.rule == "paliou" else Cascade)(problem.structure, seen)
         limit_states = {name: term for name, term in problem.limit_states.items() if name in names}
         parts.append(Part(own, limit_states, cascade, tuple(n for n in own.variables if n in problem.keep), seen))
     return parts

@@ -1,31 +1,31 @@
 """The rules that pick the next component to fail.
 
-A rule is given each capacity's hazard, -ln P(it holds), for a batch of branches of the cascade. It splits the chance
-that anything fails into alternatives, and then says what happens in those that were chosen.
+A rule splits each branch's chance that anything fails into alternatives, and then says what happens in the chosen ones.
 """
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
 
-from bnrel.arrays import Array, fractions
-from bnrel.compiler.capacities import Capacities
-from bnrel.model.families import hazard, hazard_score
+from bnrel.arrays import Array, scaled_weights
+from bnrel.compiler.capacities import Capacities, Hazards
+from bnrel.model.families import hazard_score
 from bnrel.model.terms import Values
+
+CERTAIN = 700.0  # a hazard that nothing survives
 
 
 @dataclass(frozen=True)
-class Trial:
-    """Branches at the moment when something fails. The arrays are (branches, capacities), but for ``origin``."""
+class Step:
+    """Branches at one step of their cascades. ``demands`` and the demands ``survived`` are (branches, capacities)."""
 
     capacities: Capacities
     values: Values
     origin: Array
     demands: Array
-    hazards: Array
-    survived: Array  # the cumulative hazard that each capacity is already known to exceed
+    survived: Array
+    hazards: Hazards
 
 
 class Rule(Protocol):
@@ -33,11 +33,11 @@ class Rule(Protocol):
     def random(self) -> bool:
         """Whether following one alternative twice can end differently."""
 
-    def alternatives(self, hazards: Array, component: Array) -> tuple[Array, Array]:
-        """The chance of each alternative, (branches, alternatives), and the component that each is about."""
+    def alternatives(self, step: Step) -> tuple[Array, Array]:
+        """The hazard that each alternative starts at, by its position, and its chance within its branch."""
 
-    def follow(self, trial: Trial, chosen: Array, rng: np.random.Generator) -> tuple[Array, Array, Array]:
-        """The component that fails, what every capacity has now survived, and the capacities drawn (else infinite)."""
+    def follow(self, step: Step, chosen: Array, rng: np.random.Generator) -> tuple[Array, Array, Array]:
+        """For each chosen hazard: the column that fails, its capacity, and the demands that all have now survived."""
 
 
 class Sequential:
@@ -49,30 +49,35 @@ class Sequential:
 
     random = True
 
-    def alternatives(self, hazards: Array, component: Array) -> tuple[Array, Array]:
+    def alternatives(self, step: Step) -> tuple[Array, Array]:
         """Which capacity is the first, by position, to be overloaded."""
-        before = np.zeros(hazards.shape)
-        np.cumsum(hazards[:, :-1], axis=1, out=before[:, 1:])
-        return -np.expm1(-hazards) * np.exp(-before), component
+        row, added = step.hazards.row, np.minimum(step.hazards.added, CERTAIN)
+        before = np.cumsum(added) - added
+        before -= before[np.searchsorted(row, np.arange(len(step.origin))).clip(max=len(row) - 1)][row]
+        return np.arange(len(row)), -np.expm1(-added) * np.exp(-before)
 
-    def follow(self, trial: Trial, chosen: Array, rng: np.random.Generator) -> tuple[Array, Array, Array]:
-        rows, columns = np.arange(len(chosen)), np.arange(trial.hazards.shape[1])
-        reserve = rng.exponential(size=trial.hazards.shape)  # each capacity, as hazard beyond what it has survived
-        reserve[rows, chosen] = -np.log1p(rng.random(len(rows)) * np.expm1(-trial.hazards[rows, chosen]))
-        overloaded = (reserve < trial.hazards) & (columns > chosen[:, None])
-        overloaded[rows, chosen] = True
-        scores = np.zeros(reserve.shape)
-        scores[overloaded] = hazard_score(trial.survived[overloaded] + reserve[overloaded]).clip(min=-38)
-        drawn = trial.capacities.value(scores, overloaded, trial.values, trial.origin)
+    def follow(self, step: Step, chosen: Array, rng: np.random.Generator) -> tuple[Array, Array, Array]:
+        hazards, parent, count = step.hazards, step.hazards.row[chosen], len(chosen)
+        # Those before the chosen one hold, it does not, and those after it take their chance.
+        contenders = np.flatnonzero(hazards.added > 1e-12)
+        start = np.searchsorted(contenders, chosen, side="right")
+        later = np.searchsorted(hazards.row[contenders], parent, side="right") - start
+        child = np.repeat(np.arange(count), later)
+        entry = contenders[np.arange(len(child)) + np.repeat(start - np.cumsum(later) + later, later)]
+        reserve = rng.standard_exponential(len(entry))  # each capacity, as hazard beyond what it has survived
+        overloaded = reserve < hazards.added[entry]
+        forced = -np.log1p(rng.random(count) * np.expm1(-hazards.added[chosen]))
+        child, entry = np.append(np.arange(count), child[overloaded]), np.append(chosen, entry[overloaded])
+        score = hazard_score(hazards.survived[entry] + np.append(forced, reserve[overloaded])).clip(min=-38)
+        column = hazards.column[entry]
+        drawn = step.capacities.value(score, step.values, step.origin[parent[child]], column)
         # Symmetric lines at a lower bound tie exactly. The tilt settles that the same way here and in the bounds.
-        tilted = trial.demands * (1 - 1e-9 * columns)
-        ratio = tilted / drawn
-        winner = ratio.argmax(1)
-        worst = ratio[rows, winner][:, None]
-        bound = hazard(trial.capacities.score(np.minimum(tilted / worst, trial.demands), trial.values, trial.origin))
-        known = columns == winner[:, None]
-        survived = np.maximum(trial.survived, np.where(known, 0.0, bound))
-        return trial.capacities.component[winner], survived, np.where(known, drawn, np.inf)
+        demands, tilt = step.demands[parent], 1 - 1e-9 * np.arange(step.demands.shape[1])
+        ratio = demands[child, column] * tilt[column] / drawn
+        order = np.lexsort((-ratio, child))
+        winner = order[np.searchsorted(child[order], np.arange(count))]
+        demands *= np.minimum(tilt / ratio[winner, None], 1.0)
+        return column[winner], drawn[winner], np.maximum(step.survived[parent], demands, out=demands)
 
 
 class Progressive:
@@ -80,17 +85,17 @@ class Progressive:
 
     random = False
 
-    def alternatives(self, hazards: Array, component: Array) -> tuple[Array, Array]:
+    def alternatives(self, step: Step) -> tuple[Array, Array]:
         """Eq. 9 is zeta x P(only this one is overloaded), and so the odds of each share out P(any is)."""
-        components = np.unique(component)
-        own = np.minimum(hazards, 1e4) @ (component[:, None] == components)
-        with np.errstate(divide="ignore"):
-            log_odds = own + np.log(-np.expm1(-own))
-        odds = np.exp(log_odds - log_odds.max(1, keepdims=True, initial=-1e300))
-        return -np.expm1(-own.sum(1, keepdims=True)) * fractions(odds), components
+        hazards, count = step.hazards, len(step.origin)
+        component = step.capacities.component[hazards.column]
+        first = np.flatnonzero((np.diff(hazards.row, prepend=-1) != 0) | (np.diff(component, prepend=-1) != 0))
+        row, own = hazards.row[first], np.add.reduceat(np.minimum(hazards.added, 1e4), first)
+        odds = scaled_weights(own + np.log(-np.expm1(-own)), row, count)
+        return first, -np.expm1(-np.bincount(row, own)[row]) * odds / np.bincount(row, odds)[row]
 
-    def follow(self, trial: Trial, chosen: Array, rng: np.random.Generator) -> tuple[Array, Array, Array]:
-        return np.unique(trial.capacities.component)[chosen], trial.survived, np.full(trial.hazards.shape, np.inf)
+    def follow(self, step: Step, chosen: Array, rng: np.random.Generator) -> tuple[Array, Array, Array]:
+        return step.hazards.column[chosen], np.full(len(chosen), np.nan), step.survived[step.hazards.row[chosen]]
 
 
-RULES: dict[str, Callable[[], Rule]] = {"sequential": Sequential, "prm": Progressive}
+RULES: dict[str, Rule] = {"sequential": Sequential(), "prm": Progressive()}

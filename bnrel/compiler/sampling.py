@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from bnrel.arrays import Array, fractions, log_sum
+from bnrel.arrays import Array, fractions, log_sum, scaled_weights
 from bnrel.compiler.mixture import Mixture
 from bnrel.compiler.part import Part, Records
 from bnrel.compiler.sources import Blend, Source, Strata
-from bnrel.compiler.survey import Survey
+from bnrel.compiler.survey import PILOT_WIDTH, Survey
 from bnrel.errors import InputError
 from bnrel.model.units import ONE, Unit
 from bnrel.progress import Progress
@@ -19,6 +19,7 @@ from bnrel.tables.sample import REPLICATES, Sample
 
 BUDGET = 8_000_000  # samples, unless the model sets max_samples
 STRUCTURE_BUDGET = 2_000_000  # each branch of a cascade counts as one
+LISTED = 5000  # alternatives from one origin at one step that can all be followed
 MARGIN = 0.75  # aim this far below the target, since the error is itself only estimated
 NEGLIGIBLE_NAN = 1e-9
 
@@ -45,8 +46,11 @@ def run(
     """Sample until the error meets the target or the budget is spent. Each family's cells are all visited."""
     part, families = survey.part, families or [()]
     listable = len(families) == 1 and set(part.space.random) == set(part.space.categorical) == set(families[0])
-    exact = listable and not (part.cascade and part.cascade.rule.random)
-    width = 1 if not part.cascade else 20_000 if exact else _width(survey)
+    if listable and not (part.cascade and part.cascade.random):
+        records = part.sample(_design(survey, families, edges, True, LISTED), 1, LISTED, rng, replicates=1)
+        if not (part.cascade and part.cascade.widest > LISTED):
+            return Run(records, len(records.u), 0.0, exact=True)
+    width = _width(survey) if part.cascade else 1
     design = _design(survey, families, edges, listable, width)
     size = REPLICATES * sum(count for _, count in design)
     budget = budget or (STRUCTURE_BUDGET if part.cascade else BUDGET) * 10 // max(len(part.kept), 10)
@@ -59,16 +63,20 @@ def run(
         records = Records.joined(batches, -np.log(done))
         error = _error(part, records)
         if error <= MARGIN * target or done >= most:
-            return Run(records, done * size * (1 if exact else width), error, exact and error < 1e-12)
+            return Run(records, done * size * width, error, exact=False)
         needed = done * (error / (0.9 * MARGIN * target)) ** 2
         more = min(math.ceil(needed) - done, 4 * done, most - done)
 
 
 def _width(survey: Survey) -> int:
-    """The more steps a collapse takes, the more branches it needs to be found."""
-    view = survey.views.get("failure")
-    steps = view.weight @ (view.records.path >= 0).sum(1) if view else 1.0
-    return int(np.clip(2 ** (1 + steps / 2), 4, 64))
+    """The less likely a collapse is under the loads that bring it about, the more branches it takes to find."""
+    if not (view := survey.views.get("failure")):
+        return PILOT_WIDTH
+    records = view.records
+    weight = scaled_weights(records.log_weight, records.origin, len(records.u))
+    chance = np.bincount(records.origin, weight * records.failed) / np.bincount(records.origin, weight).clip(1e-300)
+    decades = -view.weight @ np.log10(chance[records.origin].clip(1e-300))
+    return int(np.clip(2 + 2 * decades, 2, 32))
 
 
 def _design(
@@ -76,7 +84,9 @@ def _design(
 ) -> list[tuple[Source, int]]:
     part = survey.part
     cells = [math.prod(len(edges[name]) - 1 for name in family) for family in families]
-    base = max(1024 // width if part.cascade else 4096 if part.outputs else 256, 0 if listable else sum(cells))
+    base = (width < LISTED) * max(
+        1024 // width if part.cascade else 4096 if part.outputs else 256, 0 if listable else sum(cells)
+    )
     design: list[tuple[Source, int]] = []
     for family, count in zip(families, cells, strict=True):
         own, spare = {name: edges[name] for name in family}, base / len(families) * (1 if listable else 0.5)

@@ -21,7 +21,7 @@ class Naming:
 
 
 def name_endings(
-    cascade: Cascade, path: Array, failed: Array, shares: Array, observed: Sequence[str], most: int
+    cascade: Cascade, path: Array, joint: Array, failed: Array, shares: Array, observed: Sequence[str], most: int
 ) -> tuple[Naming, Naming, Array]:
     """The scenarios, the configurations, and which configurations are failures whatever the offset.
 
@@ -58,14 +58,14 @@ def name_endings(
     ]
     doomed = np.where(named[typical], count[lost[typical]] >= cascade.structure.max_failed, failed[typical])
 
-    order = distinct_rows(np.column_stack([path + 1, 0 * failed]))[1]
+    order = distinct_rows(np.column_stack([path + 1, np.unique(joint, return_inverse=True)[1]]))[1]
     likely = _likeliest(_merit(order, shares * named), 3 * most // 2)[order]
     alone = np.bincount(configuration, ~likely & _first_of_each(order))[configuration] <= 1
     likely = named & (likely | alone)
     columns, words = marks(steps, ~likely)
     typical, scenario = distinct_rows(np.column_stack([configuration, ~likely, likely * order, *columns]))
     scenarios = [
-        (" then ".join(names[path[i][path[i] >= 0]]) or "intact")
+        _sequence(names[path[i][path[i] >= 0]], int(joint[i]))
         if likely[i]
         else f"{labels[configuration[i]]}{', other order' * bool(named[i])}{words[i]}"
         for i in typical
@@ -76,6 +76,11 @@ def name_endings(
         Naming((*labels, *spare), configuration),
         np.append(doomed, [False] * len(spare)).astype(bool),
     )
+
+
+def _sequence(lost: Array, joint: int) -> str:
+    words = (f"{'with' if joint >> step & 1 else 'then'} {name}" for step, name in enumerate(lost))
+    return " ".join(words).removeprefix("then ") or "intact"
 
 
 def _merit(group: Array, shares: Array) -> Array:

@@ -17,7 +17,6 @@ from bnrel.arrays import Array, log_normal_mass, log_sum
 from bnrel.compiler.mixture import Mixture, split
 from bnrel.compiler.space import Points, Space, Windows
 from bnrel.tables.bins import position as bin_of
-from bnrel.tables.sample import REPLICATES
 
 BITS = 30
 
@@ -102,20 +101,25 @@ def even_normals(dimensions: int, count: int, chunk: int, copies: int, rng: np.r
 
 
 def weighted_points(
-    design: Sequence[tuple[Source, int]], dimensions: int, times: int, chunk: int, rng: np.random.Generator
+    design: Sequence[tuple[Source, int]],
+    dimensions: int,
+    times: int,
+    chunk: int,
+    replicates: int,
+    rng: np.random.Generator,
 ) -> Iterator[tuple[Points, Array, Array]]:
     """Points with their log-weights and replicates, about ``chunk`` at once.
 
     Each replicate draws every source's count so many ``times``. The weights of one time sum to 1 on average.
     """
     for number, (source, count) in enumerate(design):
-        offset, done = rng.random((REPLICATES, 1)), 0
-        for normal in even_normals(dimensions, count * times, max(chunk // REPLICATES, 1), REPLICATES, rng):
+        offset, done = rng.random((replicates, 1)), 0
+        for normal in even_normals(dimensions, count * times, max(chunk // replicates, 1), replicates, rng):
             size = normal.shape[1]
             position = (np.arange(done, done := done + size) + offset) / (count * times)
-            points, possible = source.draw(normal.reshape(REPLICATES * size, dimensions), position.ravel())
+            points, possible = source.draw(normal.reshape(replicates * size, dimensions), position.ravel())
             densities = np.array([other.log_ratio(points) + np.log(n) for other, n in design])
             possible &= densities[number] > -np.inf  # not so where rounding puts a point outside its window
             density = log_sum(densities)
-            replicate = np.repeat(np.arange(REPLICATES, dtype=np.int8), size)
+            replicate = np.repeat(np.arange(replicates, dtype=np.int8), size)
             yield points if possible.all() else points.take(possible), -density[possible], replicate[possible]

@@ -8,7 +8,7 @@ import numpy as np
 from bnrel.arrays import Array, distinct_rows, fractions, scaled_weights
 from bnrel.compiler.cascade import Cascade
 from bnrel.compiler.counting import Counter, logic_node
-from bnrel.compiler.part import OFFSET, STRUCTURE, Part, Records, path_column, step_states
+from bnrel.compiler.part import JOINT, OFFSET, STRUCTURE, Part, Records, path_column, step_states
 from bnrel.compiler.scenarios import name_endings
 from bnrel.model.units import LENGTH
 from bnrel.tables.bins import LARGEST, Bins, position
@@ -24,7 +24,8 @@ def add_structure(
 ) -> dict[str, Callable[[Array], Array]]:
     """Add the nodes. Returns how to get, for some of the records, the states that the counter does not hold."""
     failed = records.columns[STRUCTURE]
-    first, ending = distinct_rows(np.column_stack([records.path + 1, failed]))
+    joint = np.unique(records.columns[JOINT], return_inverse=True)[1]
+    first, ending = distinct_rows(np.column_stack([records.path + 1, joint, failed]))
     path, given = records.path[first], records.log_weight + part.log_likelihood(records)
     events = [records.log_weight, records.where(failed), records.where(records.damaged & ~failed)]
     events += [given, np.where(failed, given, -np.inf)] * bool(part.observations)
@@ -32,7 +33,9 @@ def add_structure(
     observed = [name for name in part.observations if name not in records.columns]
     cells = math.prod(len(counter.nodes[name].states) for name in loads)
     most = int(np.clip(ENTRIES / (cells * len(offset.knots)), 12, MOST_CONFIGURATIONS))
-    scenario, configuration, doomed = name_endings(cascade, path, failed[first], shares, observed, most)
+    scenario, configuration, doomed = name_endings(
+        cascade, path, records.columns[JOINT][first], failed[first], shares, observed, most
+    )
 
     table = counter.table("scenario", scenario.state[ending], len(scenario.states), loads)
     source = f"The order in which components fail under rule {cascade.structure.rule}. {counter.source}"

@@ -15,7 +15,7 @@ from bnrel.model.expressions import Expression
 from bnrel.model.terms import Term
 from bnrel.tables.observation import Observation
 
-PILOT_WIDTH = 8
+PILOT_WIDTH = 4
 UNEVEN = 20  # samples for each effective one
 SAFEGUARD = 0.2  # of the samples go evenly to all that the searches found, whatever the pilots made of it
 
@@ -40,7 +40,8 @@ class Region:
 
 @dataclass(frozen=True)
 class Survey:
-    """``views`` and ``blends`` are by event: prior, failure, damage, evidence, both. An unseen event has none.
+    """``views`` and ``blends`` are by event: prior, failure, damage, parameters, evidence, both.
+    An unseen event has none.
 
     In ``part``, each exact value in the evidence, now ``pinned``, has become a narrow range.
     """
@@ -77,6 +78,8 @@ def survey(part: Part, rng: np.random.Generator) -> Survey:
     if part.outputs:
         records = learn("failure", found, {}, lambda r: r.where(r.failed))
         views.update(_views(records, damage=records.where(records.damaged)))
+    if part.epistemic and "failure" in blends:
+        learn("parameters", list(blends["failure"].mixtures), {}, _under_all_parameters(part))
     if seen := part.observations:
         windows = {name: (o.low, o.high) for name, o in seen.items() if o.bounded and name in part.space.random}
         found = _fitted(part, *_search(part, None, seen, rng), rng)
@@ -86,6 +89,23 @@ def survey(part: Part, rng: np.random.Generator) -> Survey:
         if part.outputs and _open(part):
             learn("both", found, windows, lambda r: r.where(r.failed) + part.log_likelihood(r))
     return Survey(part, views, blends, tuple(regions), pinned)
+
+
+def _under_all_parameters(part: Part) -> Callable[[Records], Array]:
+    """Failure, weighted so that the epistemic variables keep their prior: beta is wanted where they are kind too."""
+    axes = [part.space.axes[name] for name in part.epistemic]
+
+    def aim(records: Records) -> Array:
+        log_weight, u = records.where(records.failed), records.u[records.origin][:, axes]
+        for _ in range(6 * records.failed.any()):
+            weight = fractions(scaled_weights(log_weight))
+            mean = weight @ u
+            covariance = (u - mean).T * weight @ (u - mean) + 0.05 * np.eye(len(axes))
+            misfit = (np.linalg.solve(covariance, (u - mean).T).T * (u - mean)).sum(1)
+            log_weight = log_weight + 0.4 * np.minimum(misfit - (u**2).sum(1) / 1.5, 12.0)
+        return log_weight
+
+    return aim
 
 
 def _open(part: Part) -> bool:
@@ -163,7 +183,7 @@ def _adapt(
     blend, least = Blend(part.space, start, fractions(np.ones(len(start))), windows), 3 if part.cascade else 2
     for done in range(least + (1 if part.cascade else 4)):
         records = part.sample([(blend, count)], 2 ** max(done - least + 1, 0), PILOT_WIDTH, rng, pilot=True)
-        weight = np.bincount(records.origin, aimed := scaled_weights(aim(records)), len(records.u))
+        weight = np.bincount(records.origin, scaled_weights(aimed := aim(records)), len(records.u))
         if part.cascade:
             part.cascade.effort = part.cascade.effort.learnt(records.path, aimed)
         if not dimensions or np.count_nonzero(weight) < 2:

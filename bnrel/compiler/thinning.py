@@ -3,7 +3,7 @@
 import numpy as np
 
 from bnrel.arrays import Array, distinct_rows, fractions, scaled_weights, systematic_counts
-from bnrel.compiler.part import Part, Records
+from bnrel.compiler.part import PRUNED, Part, Records
 
 KEPT = 50_000
 
@@ -11,18 +11,20 @@ KEPT = 50_000
 def thinned(part: Part, records: Records, size: int, rng: np.random.Generator) -> tuple[Array, Array]:
     """About ``size`` rows, with new log-weights.
 
-    Each replicate keeps its weight of failure and of the evidence, so the intervals that were aimed at stay as they are.
+    Each replicate keeps its weight of failure and of the evidence, so the intervals that were aimed at stay.
     """
     count = len(records.log_weight)
     if count <= size:
         return np.arange(count), records.log_weight
     fit = part.log_likelihood(records)
     level = np.where(fit > -np.inf, 1 + np.minimum(np.where(fit > -np.inf, fit.max(), 0) - fit, 20), 0).astype(int)
-    group = distinct_rows(np.column_stack([records.replicate, records.failed, level]))[1]
+    group = distinct_rows(
+        np.column_stack([records.replicate, records.failed, level, records.columns.get(PRUNED, 0 * level)])
+    )[1]
     given = records.log_weight + fit
     events = [records.log_weight, records.where(records.failed), given, np.where(records.failed, given, -np.inf)]
     # Half of the rows are picked evenly, and so stay wherever the sampling went.
-    chance = size * fractions(len(events) / count + sum(fractions(scaled_weights(event)) for event in events))
+    chance = size * fractions(np.mean([fractions(scaled_weights(event)) for event in events], axis=0) + 1 / count)
     chance = np.minimum(chance * np.maximum(2 / np.bincount(group, chance), 1)[group], 1.0)
     order = np.argsort(group, kind="stable")
     rows = np.sort(order[systematic_counts(chance[order], rng.random()) > 0])

@@ -10,14 +10,28 @@ import numpy as np
 from bnrel.arrays import Array
 from bnrel.errors import InputError, unknown, within
 from bnrel.model.families import FAMILIES
-from bnrel.model.laws import Certain, Discrete, Floored, Frozen, Law, Parametric
-from bnrel.model.terms import Quantity, Scope, Term, Values, parse_term
+from bnrel.model.laws import Certain, Discrete, Extreme, Floored, Frozen, Law, Parametric
+from bnrel.model.terms import Formula, Quantity, Scope, Term, Values, parse_term
 from bnrel.model.units import ONE, RATE, TIME, Unit
 
 MAX_BINS = 1000
-OPTIONS = ("dist", "lower_bound", "bins", "epistemic")
+OPTIONS = ("dist", "lower_bound", "maximum_of", "minimum_of", "bins", "epistemic")
+MODIFIERS = ("lower_bound", "maximum_of", "minimum_of")
 SAME_UNIT = {"mean", "std", "location", "scale", "low", "high", "sigma", "lower_bound", "values", "bins", "value"}
-POSITIVE = {"std", "cov", "scale", "shape", "exponent", "log_std", "sigma", "rate", "duration", "bandwidth"}
+POSITIVE = {
+    "std",
+    "cov",
+    "scale",
+    "shape",
+    "exponent",
+    "log_std",
+    "sigma",
+    "rate",
+    "duration",
+    "bandwidth",
+    "maximum_of",
+    "minimum_of",
+}
 
 
 @dataclass(frozen=True)
@@ -50,6 +64,8 @@ class Distribution:
         given = {key: term(values) for key, term in self.parameters.items()}
         with np.errstate(all="ignore"):
             law = self.build(given)
+        for key, sign in (("minimum_of", -1), ("maximum_of", 1)):
+            law = Extreme(law, given[key], sign) if key in given else law
         return Floored(law, given["lower_bound"]) if "lower_bound" in given else law
 
     def __str__(self) -> str:
@@ -109,7 +125,7 @@ def certain(term: Term) -> Distribution:
 
 def parametric(kind: str, **parameters: Term) -> Distribution:
     """A distribution of one of the families."""
-    given = {"std" if key == "cov" else key for key in parameters if key != "lower_bound"}
+    given = {"std" if key == "cov" else key for key in parameters if key not in MODIFIERS}
     if {"std", "cov"} <= parameters.keys():
         raise InputError("give std or cov, not both")
     for form in FAMILIES[kind].forms:
@@ -123,7 +139,8 @@ def parametric(kind: str, **parameters: Term) -> Distribution:
 
 def parse_distribution(entry: Any) -> Distribution:
     entry = entry if isinstance(entry, Mapping) else {"dist": entry}
-    kind, parameters = _kind(entry), {}
+    kind = _kind(entry)
+    parameters: dict[str, Term] = {}
     allowed = [key for form in FAMILIES[kind].forms for key in form] if kind in FAMILIES else []
     allowed += ["values", "probabilities"] * (kind == "categorical") + ["cov"] * ("std" in allowed)
     for key, item in entry.items():
@@ -132,7 +149,9 @@ def parse_distribution(entry: Any) -> Distribution:
         with within(key):
             if key in ("values", "probabilities") or (key == "bins" and not isinstance(item, int)):
                 parameters |= {f"{key}.{i}": parse_term(each) for i, each in enumerate(_items(item))}
-            elif key in (*allowed, "lower_bound"):
+            elif key == "maximum_of" and isinstance(item, Mapping):
+                parameters[key] = _sea_states_in(item)
+            elif key in (*allowed, *MODIFIERS):
                 parameters[key] = parse_term(item)
     edges = {key: parameters.pop(key) for key in list(parameters) if key.startswith("bins.")}
     if kind in FAMILIES:
@@ -163,6 +182,14 @@ def _kind(entry: Mapping[str, Any]) -> str:
     if (kind := str(dist).strip().lower()) not in (*FAMILIES, "categorical"):
         raise unknown("dist", dist, (*FAMILIES, "categorical"))
     return kind
+
+
+def _sea_states_in(entry: Mapping[str, Any]) -> Term:
+    """``{period: 1 year, duration: 3 h}``: how many sea states of that duration the period holds."""
+    if set(entry) != {"period", "duration"}:
+        raise InputError("expected a number, or {period: 1 year, duration: 3 h}")
+    times = {key: parse_term(item) for key, item in entry.items()}
+    return Formula(lambda period, duration: period / duration, times, ONE, dict.fromkeys(times, TIME), "ratio")
 
 
 def _items(entry: Any) -> Sequence[Any]:

@@ -25,7 +25,7 @@ from bnrel.model.variables import Variable, check_name, parse_variable
 class Entries(BaseModel):
     """A group of keys, none of which may be misspelt. A key that is left empty counts as absent."""
 
-    model_config = ConfigDict(frozen=True, defer_build=True)
+    model_config = ConfigDict(frozen=True, coerce_numbers_to_str=True, defer_build=True)
 
     @model_validator(mode="before")
     @classmethod

@@ -95,4 +95,26 @@ class Floored:
         return np.maximum(self.law.value(score), self.floor)
 
     def score(self, value: Array) -> Array:
-        return np.where(value < self.floor, -np.inf, self.law.score(value)) + 0 * self.floor
+        score = np.where(value < self.floor, -np.inf, self.law.score(value))
+        return score + 0 * self.floor if np.ndim(self.floor) else score
+
+
+@dataclass(frozen=True)
+class Extreme:
+    """The greatest (``sign`` 1) or the least (-1) of ``count`` independent draws."""
+
+    law: Law
+    count: Array
+    sign: int
+
+    def _raised(self, score: Array, power: Array) -> Array:
+        with np.errstate(all="ignore"):
+            return np.asarray(
+                self.sign * special.ndtri_exp(special.log_ndtr(self.sign * score) * np.where(power > 0, power, np.nan))
+            )
+
+    def value(self, score: Array) -> Array:
+        return self.law.value(self._raised(score, 1 / self.count))
+
+    def score(self, value: Array) -> Array:
+        return self._raised(self.law.score(value), self.count)

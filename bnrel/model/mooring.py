@@ -17,6 +17,7 @@ from bnrel.model.entries import (
     Entries,
     Force,
     Length,
+    Name,
     constant,
     varying,
 )
@@ -26,6 +27,8 @@ from bnrel.model.units import ANGLE, FORCE, FORCE_PER_LENGTH, KILONEWTON, LENGTH
 from bnrel.model.variables import Variable
 from bnrel.physics.catenary import Line, Segment
 from bnrel.physics.mooring import Leg, Mooring
+
+LOAD_UNITS = {"force": KILONEWTON, "heading": ANGLE, "surge": LENGTH}
 
 
 class LineType(Entries):
@@ -94,10 +97,18 @@ class Lines(Entries):
         return legs
 
 
-class Load(Entries):
+class Push(Entries):
     force: Annotated[Variable, varying(FORCE)] = Quantity(0.0)
     heading: Annotated[Variable, varying(ANGLE)] = Quantity(0.0)
+
+
+class Load(Push):
     surge: Annotated[Variable, varying(LENGTH)] = Quantity(0.0)
+    other_forces: dict[Name, Push] = Field(default_factory=dict)
+
+    def named(self) -> dict[str, Variable]:
+        others = {f"{name}_{key}": value for name, push in self.other_forces.items() for key, value in push}
+        return {"force": self.force, "heading": self.heading, "surge": self.surge, **others}
 
 
 class MooringEntries(StructureEntries):
@@ -131,8 +142,9 @@ class MooringEntries(StructureEntries):
             components=names,
             modes=mooring.modes,
             strengths=tuple(strengths),
-            loads=dict(self.load),
+            loads=(loads := self.load.named()),
             assumptions=("The mooring is quasi-static, with heave, roll and pitch held.", *dict.fromkeys(assumptions)),
-            load_units={"force": KILONEWTON, "heading": ANGLE, "surge": LENGTH},
+            growing=tuple(name for name in loads if not name.endswith("heading")),
+            load_units={name: LOAD_UNITS[name.rpartition("_")[2]] for name in loads},
             incomplete=incomplete,
         )

@@ -26,6 +26,7 @@ class Progression:
     removed: tuple[str, ...]
     max_offset: float
     max_failed: int
+    pruning_exponent: float
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -53,10 +54,16 @@ class Problem:
     seed: int
     target_error: float
     max_samples: int | None
+    period: str | None = None
+    notes: tuple[str, ...] = ()  # what was assumed
 
     @property
     def random(self) -> list[str]:
         return [name for name, variable in self.variables.items() if isinstance(variable, Distribution)]
+
+    @property
+    def epistemic(self) -> list[str]:
+        return [name for name, own in self.variables.items() if isinstance(own, Distribution) and own.epistemic]
 
     @property
     def strengths(self) -> tuple[Strength, ...]:

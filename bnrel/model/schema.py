@@ -18,10 +18,16 @@ from bnrel.model.problem import Problem, Progression
 from bnrel.model.springs import SpringsEntries
 from bnrel.model.structure import StructureEntries
 from bnrel.model.terms import Scope, Term, parse_term
-from bnrel.model.variables import Variable, enter, read_variables
+from bnrel.model.truss import TrussEntries
+from bnrel.model.variables import Variable, check_name, enter, read_variables
 
 FORMAT = 1
-STRUCTURES: dict[str, type[StructureEntries]] = {"springs": SpringsEntries, "mooring": MooringEntries}
+STRUCTURES: dict[str, type[StructureEntries]] = {
+    "springs": SpringsEntries,
+    "mooring": MooringEntries,
+    "truss": TrussEntries,
+}
+RAO_NOTE = "An RAO table keeps its value below its lowest frequency, and is zero above its highest."
 GENERATED = r"system|(tally|any)_\d+"
 GENERATED_FOR_STRUCTURES = r"|structure|scenario|configuration|offset|step_\d+|none|intact"
 
@@ -30,6 +36,9 @@ class ModelEntries(Entries):
     title: Annotated[str, PlainValidator(lambda entry: str(entry))] = ""
     format: Annotated[int, Field(ge=1, strict=True)] = FORMAT
     variables: dict[Name, Any] = Field(default_factory=dict)
+    responses: dict[Name, Any] = Field(default_factory=dict)
+    observations: dict[str, tuple[Any, ...]] = Field(default_factory=dict)
+    period: Annotated[str, Field(min_length=1)] | None = None
     correlations: tuple[tuple[str, str, Annotated[float, Field(gt=-1, lt=1)]], ...] = ()
     limit_states: dict[Name, Any] = Field(default_factory=dict)
     structure: dict[Any, Any] | None = None
@@ -44,7 +53,7 @@ def read_problem(entries: Mapping[str, Any], folder: Path) -> Problem:
     if isinstance(version := entries.get("format"), int) and version > FORMAT:
         raise InputError(f"format: {version} is newer than this bnrel, which reads format {FORMAT}; upgrade bnrel")
     model, scope = ModelEntries.read(entries), Scope(folder)
-    variables = read_variables(model.variables, scope)
+    variables = read_variables(model.variables, model.responses, scope)
     limit_states = {}
     for name, entry in model.limit_states.items():
         with within(f"limit_states.{name}"):
@@ -65,12 +74,21 @@ def read_problem(entries: Mapping[str, Any], folder: Path) -> Problem:
         seed=model.seed,
         target_error=model.target_error,
         max_samples=model.max_samples,
+        period=model.period,
+        notes=(
+            *(structure.assembly.assumptions if structure else ()),
+            *[RAO_NOTE] * any("rao" in own for own in model.responses.values()),
+        ),
     )
     _check_names(problem)
     if problem.correlations and np.linalg.eigvalsh(problem.correlation(problem.random))[0] < 1e-10:
         raise InputError("correlations: these contradict one another; their matrix is not positive definite")
+    if model.observations:
+        from bnrel.model.updating import updated
+
+        problem = updated(problem, model.observations)
     with within("keep"):
-        return problem.keeping(model.keep)
+        return problem.keeping([*problem.epistemic, *model.keep])
 
 
 def _limit_state(entry: Any, scope: Scope) -> Term:
@@ -94,7 +112,7 @@ def _structure(entries: Mapping[str, Any], variables: dict[str, Variable], scope
         if isinstance(load, Distribution):
             if name in variables:
                 raise InputError(f"variables.{name}: the name collides with the node of the structure's random {name}")
-            variables[name] = load
+            variables[check_name(name)] = load
             enter(name, load, scope)
             load = Expression.parse(name)
         if str(load) in scope.units and not scope.units[str(load)]:
@@ -107,7 +125,8 @@ def _structure(entries: Mapping[str, Any], variables: dict[str, Variable], scope
     removed, limits, count = tuple(dict.fromkeys(structure.removed)), structure.fails_when, len(assembly.components)
     if limits.failed and limits.failed > count:
         raise InputError(f"structure.fails_when.failed: {limits.failed} is more than the {count} components")
-    return Progression(assembly, loads, structure.rule, removed, limits.offset or math.inf, limits.failed or count + 1)
+    max_offset, max_failed = limits.offset or math.inf, limits.failed or count + 1
+    return Progression(assembly, loads, structure.rule, removed, max_offset, max_failed, structure.pruning_exponent)
 
 
 def _correlations(model: ModelEntries, variables: Mapping[str, Variable]) -> dict[frozenset[str], float]:

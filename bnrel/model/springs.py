@@ -30,5 +30,6 @@ class SpringsEntries(StructureEntries):
             modes=1,
             strengths=tuple(Strength(f"{name}_capacity", i, 0, s.capacity) for i, (name, s) in enumerate(springs)),
             loads={"load": self.load},
+            growing=("load",),
             load_units={"load": KILONEWTON},
         )

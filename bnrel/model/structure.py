@@ -39,6 +39,7 @@ class Assembly:
     loads: Mapping[str, Variable]
     assumptions: tuple[str, ...] = ()
     load_units: Mapping[str, Unit] = field(default_factory=dict)
+    growing: tuple[str, ...] = ()  # the loads that a pushover multiplies
     incomplete: str = ""  # why it can be solved but not compiled
 
 
@@ -49,7 +50,8 @@ class FailsWhen(Entries):
 
 class StructureEntries(Entries):
     type: str
-    rule: Annotated[str, choice("sequential", "prm")] = "sequential"
+    rule: Annotated[str, choice("sequential", "prm", "paliou")] = "sequential"
+    pruning_exponent: Annotated[float, Field(ge=0, le=100)] = 4.0
     fails_when: FailsWhen = Field(default_factory=FailsWhen)
     removed: tuple[str, ...] = ()
 

@@ -11,7 +11,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from bnrel.arrays import Array
-from bnrel.errors import InputError, unknown
+from bnrel.errors import InputError, unknown, within
 from bnrel.model.expressions import Expression
 from bnrel.model.units import ANGLE, ONE, Unit, parse_quantity, require
 
@@ -48,11 +48,13 @@ class Quantity:
 
 @dataclass(frozen=True)
 class Formula:
-    """One of our own functions, with a term for each of its arguments."""
+    """One of our own functions, with a term for each of its arguments and the units that it ``expects`` of them."""
 
     function: Callable[..., Array]
     arguments: Mapping[str, Term]
     unit: Unit | None = None
+    expects: Mapping[str, Unit] = field(default_factory=dict)
+    label: str = ""
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -63,10 +65,13 @@ class Formula:
             return np.asarray(self.function(**{key: term(values) for key, term in self.arguments.items()}), float)
 
     def __str__(self) -> str:
-        name = getattr(self.function, "__name__", "function")
+        name = self.label or getattr(self.function, "__name__", "function")
         return f"{name}({', '.join(f'{key}={term}' for key, term in self.arguments.items())})"
 
     def unit_given(self, units: Mapping[str, Unit | None]) -> Unit | None:
+        for key, term in self.arguments.items():
+            with within(key):
+                require(term.unit_given(units), self.expects.get(key))
         return self.unit
 
 

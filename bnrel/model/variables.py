@@ -11,7 +11,10 @@ import numpy as np
 from bnrel.errors import InputError, unknown, within
 from bnrel.model.distributions import Distribution, is_distribution, parse_distribution
 from bnrel.model.expressions import RESERVED
+from bnrel.model.formulas import response_variables, tendon_variable
+from bnrel.model.long_term import GumbelFit
 from bnrel.model.terms import Quantity, Scope, Term, parse_term
+from bnrel.model.units import FORCE, KILONEWTON
 
 Variable = Term | Distribution
 
@@ -26,13 +29,15 @@ def check_name(name: Any) -> str:
 
 
 def parse_variable(entry: Any) -> Variable:
+    if isinstance(entry, Mapping) and "tendon" in entry:
+        return tendon_variable(entry)
     return parse_distribution(entry) if is_distribution(entry) else parse_term(entry)
 
 
-def in_order(variables: Mapping[str, Variable], first: Iterable[str] = ()) -> list[str]:
-    """Names with each after those that it reads, and otherwise ``first`` first and the rest as written."""
+def in_order(variables: Mapping[str, Variable | GumbelFit], first: Iterable[str] = (), rest: bool = True) -> list[str]:
+    """Names with each after those that it reads, and otherwise ``first`` first and the ``rest`` as written."""
     ordered: dict[str, None] = {}
-    for wanted in (*first, *variables):
+    for wanted in (*first, *(variables if rest else ())):
         pending = [wanted]
         while pending:
             missing = [name for name in variables[pending[-1]].names if name in variables and name not in ordered]
@@ -43,23 +48,38 @@ def in_order(variables: Mapping[str, Variable], first: Iterable[str] = ()) -> li
     return list(ordered)
 
 
-def read_variables(entries: Mapping[str, Any], scope: Scope) -> dict[str, Variable]:
-    """Parse and check the variables, and enter each in the scope."""
-    variables = {}
+def read_variables(entries: Mapping[str, Any], responses: Mapping[str, Any], scope: Scope) -> dict[str, Variable]:
+    """Parse and check the variables, with those that the responses stand for, and enter each in the scope."""
+    parsed: dict[str, Variable | GumbelFit] = {}
+    places = {name: f"variables.{name}" for name in entries}
     for name, entry in entries.items():
-        with within(f"variables.{name}"):
-            variables[check_name(name)] = parse_variable(entry)
-            for used in variables[name].names:
-                if used not in entries:
-                    raise unknown("variable", used, map(str, entries))
+        with within(places[name]):
+            parsed[name] = (
+                GumbelFit.parse(entry) if isinstance(entry, Mapping) and "fit" in entry else parse_variable(entry)
+            )
+    for response, entry in responses.items():
+        with within(f"responses.{response}"):
+            for name, formula in response_variables(response, entry).items():
+                if name in parsed:
+                    raise InputError(f"its variable {name} collides with another of that name")
+                parsed[name], places[name] = formula, f"responses.{response}"
+    for name, variable in parsed.items():
+        for used in (used for used in variable.names if used not in parsed):
+            with within(places[name]):
+                raise unknown("variable", used, parsed)
     try:
-        TopologicalSorter({name: variable.names for name, variable in variables.items()}).prepare()
+        TopologicalSorter({name: variable.names for name, variable in parsed.items()}).prepare()
     except CycleError as error:
         raise InputError(f"variables: defined in a circle: {' needs '.join(reversed(error.args[1]))}") from None
-    for name in in_order(variables):
-        with within(f"variables.{name}"):
-            enter(name, variables[name], scope)
-    return {name: variables[name] for name in in_order(variables)}
+    variables: dict[str, Variable] = {}
+    for name in in_order(parsed):
+        with within(places[name]):
+            if isinstance(variable := parsed[name], GumbelFit):
+                behind = in_order(variables, variable.names, rest=False)
+                variable = variable.fitted({other: variables[other] for other in behind}, scope)
+            enter(name, variable, scope)
+            variables[name] = variable
+    return variables
 
 
 def enter(name: str, variable: Variable, scope: Scope) -> None:
@@ -69,10 +89,10 @@ def enter(name: str, variable: Variable, scope: Scope) -> None:
         unit, bare = scope.check(variable), scope.is_bare(variable)
         if (value := scope.constant(variable)) is not None:
             scope.constants[name] = np.array(value)
-    if unit and not isinstance(variable, Quantity | Distribution):
+    if unit and not (isinstance(variable, Quantity | Distribution) and variable.unit):
         # A derived quantity is shown in the unit that its kind was first written in.
         alike = (other for other in scope.units.values() if other and other.dimension == unit.dimension)
-        unit = unit if unit.factor != 1 else next(alike, unit)
+        unit = unit if unit.factor != 1 else next(alike, KILONEWTON if unit == FORCE else unit)
     scope.units[name] = unit
     if bare:
         scope.bare.add(name)

@@ -41,6 +41,15 @@ def windows(compiled: Compiled, observations: Mapping[str, Observation]) -> dict
 
 
 def estimate(compiled: Compiled, observations: Mapping[str, Observation]) -> Estimate:
+    """Whatever was pruned might have failed, and so raises the upper bound."""
+    found = _estimate(compiled, observations)
+    if all(sample.pruned is None for sample in compiled.samples):
+        return found
+    worst = tuple(s if s.pruned is None else replace(s, failed=s.failed | s.pruned) for s in compiled.samples)
+    return replace(found, upper=max(found.upper, _estimate(replace(compiled, samples=worst), observations).upper))
+
+
+def _estimate(compiled: Compiled, observations: Mapping[str, Observation]) -> Estimate:
     nodes, seen = compiled.nodes, windows(compiled, observations)
     counted = {name for sample in compiled.samples for name in sample.columns}
     if any(nodes[name].role == "logic" and name not in counted for name in seen):

@@ -20,6 +20,7 @@ from bnrel.network import interval, questions
 from bnrel.network.evidence import log_likelihoods, node_named, observation_of
 from bnrel.network.inference import Inference, to_pgmpy
 from bnrel.network.results import Failure
+from bnrel.network.uncertainty import ParameterUncertainty, parameter_uncertainty
 from bnrel.tables.compiled import Compiled, DesignPoint
 from bnrel.tables.node import SYSTEM, Node
 from bnrel.tables.observation import Observation
@@ -51,6 +52,11 @@ class Network:
     def nodes(self) -> tuple[str, ...]:
         """The names of the nodes, parents first."""
         return tuple(self._compiled.nodes)
+
+    @property
+    def period(self) -> str | None:
+        """What the probabilities refer to, such as ``1 year``, if the model states it."""
+        return self._compiled.period
 
     @property
     def evidence(self) -> tuple[str, ...]:
@@ -100,6 +106,10 @@ class Network:
                 )
                 warnings.warn(message, BnrelWarning, stacklevel=3)
 
+    def _dated(self, table: pd.DataFrame) -> pd.DataFrame:
+        """The table, with the period above its columns."""
+        return table.rename_axis(columns=f"in {self.period}") if self.period else table
+
     def _node(self, name: str) -> Node:
         return node_named(self._compiled, name)
 
@@ -108,7 +118,7 @@ class Network:
         self._node(SYSTEM)
         safe, failed = map(float, self._inference.joint(SYSTEM))
         beta = float(-ndtri(failed) if failed < safe else ndtri(safe))
-        return Failure(failed, beta, *interval.bounds(self._compiled, self._observations, failed))
+        return Failure(failed, beta, *interval.bounds(self._compiled, self._observations, failed), self.period)
 
     def evidence_probability(self) -> float | None:
         """The probability of the evidence. None if it holds an exact value or a measurement, which have a density."""
@@ -130,7 +140,7 @@ class Network:
         if not nodes or len({*nodes, SYSTEM}) <= len(nodes):
             raise InputError("fragility takes one or more different nodes, other than system")
         own = [self._node(name) for name in (*nodes, SYSTEM)]
-        return questions.fragility(self._compiled, self._inference, self._observations, own[:-1])
+        return self._dated(questions.fragility(self._compiled, self._inference, self._observations, own[:-1]))
 
     def design_points(self) -> list[DesignPoint]:
         """One for each failure region, likeliest first. They belong to the model, and evidence does not move them."""
@@ -142,18 +152,39 @@ class Network:
         if self._has_structure:
             tables.append(questions.through(self._inference, self._node("scenario"), "scenario", self._verdict))
         table = pd.concat(tables).sort_values("probability", ascending=False, kind="stable")
-        return table[table["probability"] > 0]
+        return self._dated(table[table["probability"] > 0])
 
     def importance(self) -> pd.DataFrame:
         """For each component, the probability that the structure fails with that component the first to go."""
-        if not self._has_structure:
-            raise InputError("importance is of a structure's components, and this network has none; see sensitivity")
-        return questions.through(self._inference, self._node("step_1"), "first to fail", self._verdict)
+        first = self._scenario and self._node("step_1")
+        return self._dated(questions.through(self._inference, first, "first to fail", self._verdict))
 
     def redundancy(self) -> float | None:
         """The probability that the system is safe given that a component has failed. None if none can."""
         damaged = self._inference.joint("step_1", SYSTEM)[1:].sum(0) if self._has_structure else np.zeros(2)
         return float(fractions(damaged)[0]) if damaged.any() else None
+
+    def conditional_redundancy(self) -> pd.DataFrame:
+        """The redundancy under each state of the loads, with that state's probability."""
+        return questions.conditional_redundancy(self._inference, self._scenario)
+
+    def averaged_redundancy(self) -> float:
+        """The mean of the conditional redundancy over the loads: Eq. 57 of Paliou, Shinozuka and Chen.
+
+        Calm weather dominates it, so it is higher than ``redundancy``.
+        """
+        table = self.conditional_redundancy()
+        return float(fractions(table["probability"].to_numpy()) @ table["redundancy"]) if len(table) else math.nan
+
+    def sequence_bounds(self) -> tuple[float, float]:
+        """Paliou's bounds, Eqs. 44 and 43: each load's likeliest sequence alone, and all the sequences together."""
+        return questions.sequence_bounds(self._inference, self._scenario, self._verdict)
+
+    def parameter_uncertainty(self) -> ParameterUncertainty:
+        """How uncertain beta is because the ``epistemic`` variables are, and what knowing each would gain."""
+        if not (parameters := {name: bins for name in self._compiled.epistemic if (bins := self._node(name).bins)}):
+            raise InputError("the model has no variable marked epistemic: true")
+        return parameter_uncertainty(self._inference, self._observations, parameters)
 
     def sensitivity(self) -> pd.DataFrame:
         """The nodes, ranked by what observing each would tell about ``system``: their mutual information with it."""
@@ -169,6 +200,12 @@ class Network:
     @property
     def _has_structure(self) -> bool:
         return any(node.role == "scenario" for node in self._compiled.nodes.values())
+
+    @property
+    def _scenario(self) -> Node:
+        if not self._has_structure:
+            raise InputError("that question is about a structure's components, and this network has none")
+        return self._node("scenario")
 
     @property
     def _verdict(self) -> str:

@@ -100,6 +100,21 @@ def through_limit_states(inference: Inference) -> pd.DataFrame:
     return pd.DataFrame({"probability": failing, "share": failing / (failure or 1.0)}).rename_axis("scenario")
 
 
+def conditional_redundancy(inference: Inference, scenario: Node) -> pd.DataFrame:
+    joint = inference.joint(*scenario.parents, "step_1", SYSTEM)
+    joint = joint.reshape(-1, *joint.shape[-2:])
+    damaged, loads = joint[:, 1:].sum(1), {name: inference.nodes[name].states for name in scenario.parents}
+    index = pd.MultiIndex.from_product(list(loads.values()), names=list(loads)) if loads else None
+    table = pd.DataFrame({"probability": joint.sum((1, 2)), "redundancy": fractions(damaged)[:, 0]}, index)
+    return (table.set_axis(table.index.get_level_values(0)) if len(loads) == 1 else table)[damaged.any(1)]
+
+
+def sequence_bounds(inference: Inference, scenario: Node, verdict: str) -> tuple[float, float]:
+    failing = inference.joint(*scenario.parents, scenario.name, verdict)[..., 1]
+    single = [not state.startswith("other ") and ", other order" not in state for state in scenario.states]
+    return float((failing * single).max(-1).sum()), float(failing.sum())
+
+
 def sensitivity(inference: Inference) -> pd.DataFrame:
     """Two passes, one for each state of the system, give every node's joint distribution with it."""
     system = inference.joint(SYSTEM)

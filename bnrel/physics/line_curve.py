@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
-from scipy.interpolate import PchipInterpolator, PPoly
+from scipy.interpolate import PchipInterpolator
 
 from bnrel.arrays import Array
 from bnrel.errors import SolverError
@@ -15,13 +15,13 @@ POINTS = 4000  # tensions then agree with the catenary itself to a few parts in 
 
 @dataclass(frozen=True)
 class LineCurve:
-    """H and V (N) at the fairlead, dH/dspan (N/m) and the stored energy (J), as functions of the span (m)."""
+    """Cubics in the span (m) for H and V (N) at the fairlead, with the energy (J) stored at the start of each."""
 
     line: Line
-    horizontal: PPoly
-    vertical: PPoly
-    stiffness: PPoly
-    energy: PPoly
+    starts: Array
+    horizontal: Array  # (4, pieces), the highest power first
+    vertical: Array
+    energy: Array
     shortest: float  # below this span the line would touch the seabed between its ends
 
     @classmethod
@@ -43,7 +43,19 @@ class LineCurve:
         horizontal[0] = 0.0  # up to the first span, the line lies slack
         pull = PchipInterpolator(span, np.append(0.0, horizontal[apart]))
         lift = PchipInterpolator(span, np.append(vertical[0], vertical[apart]))
-        return cls(line, pull, lift, pull.derivative(), pull.antiderivative(), shortest)
+        return cls(line, span[:-1], pull.c, lift.c, pull.antiderivative().c[-1], shortest)
+
+    def _locate(self, span: Array) -> tuple[Array, Array]:
+        piece = np.searchsorted(self.starts[1:], span)
+        return piece, span - self.starts.take(piece)
+
+    def pull(self, span: Array) -> tuple[Array, Array, Array]:
+        """H, dH/dspan and the stored energy. One search serves all three, and the search is most of the cost."""
+        piece, x = self._locate(span)
+        a, b, c, d = self.horizontal.take(piece, axis=1)
+        a *= x
+        stored = (((a / 4 + b / 3) * x + c / 2) * x + d) * x + self.energy.take(piece)
+        return ((a + b) * x + c) * x + d, (3 * a + 2 * b) * x + c, stored
 
     def forces_at(self, span: Array) -> tuple[Array, Array]:
         """H and V at the fairlead."""
@@ -52,4 +64,5 @@ class LineCurve:
                 f"a line with a buoyant segment touches the seabed between its ends at spans up to "
                 f"{self.shortest:.5g} m; only contact next to the anchor is supported"
             )
-        return self.horizontal(span), self.vertical(span)
+        piece, x = self._locate(span)
+        return np.polyval(self.horizontal.take(piece, axis=1), x), np.polyval(self.vertical.take(piece, axis=1), x)

@@ -30,6 +30,7 @@ class Leg:
 class Mooring:
     """Lines that hold a vessel against a ``force`` (N) that pushes towards a ``heading`` (rad).
 
+    Other forces come in pairs such as ``wind_force`` and ``wind_heading``.
     ``surge`` (m) moves the vessel on along that heading after equilibrium. A line's failure modes are its
     segments from the fairlead down, and last of all its anchor.
     """
@@ -58,16 +59,18 @@ class Mooring:
         )
 
     def _pull(self, span: Array) -> Array:
+        if len(self._curves) == 1:
+            return np.array(self._curves[0][0].pull(span))
         pull = np.empty((3, *span.shape))
         for curve, legs in self._curves:
-            own = span[:, legs]
-            pull[:, :, legs] = curve.horizontal(own), curve.stiffness(own), curve.energy(own)
+            pull[:, :, legs] = curve.pull(span[:, legs])
         return pull
 
     def respond(self, lost: Array, loads: Mapping[str, Array], capacities: Array | None = None) -> Response:
         direction = np.exp(1j * loads["heading"])
-        adrift = lost.all(1)
-        position, yaw = equilibrium(self._plan, ~lost, np.where(adrift, 0.0, loads["force"]) * direction)
+        pushes = (name.removesuffix("force") for name in loads if name.endswith("force"))
+        total = sum(loads[f"{push}force"] * np.exp(1j * loads[f"{push}heading"]) for push in pushes)
+        position, yaw = equilibrium(self._plan, ~lost, np.where(lost.all(1), 0.0, total))
         return self.held(lost, position + loads["surge"] * direction, yaw)
 
     def held(self, lost: Array, position: Array, yaw: Array) -> Response:
@@ -85,5 +88,9 @@ class Mooring:
         lifted = (lift > 0) & ~lost & [leg.caisson for leg in self.legs]
         holding = ~lost
         return Response(
-            demands * holding[:, :, None], forces * holding, np.abs(position), holding.any(1), {LIFTED: lifted.any(1)}
+            demands * holding[:, :, None],
+            forces * holding,
+            np.abs(position),
+            holding.sum(1) > 0,
+            {LIFTED: lifted.sum(1) > 0},
         )

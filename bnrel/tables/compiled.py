@@ -45,6 +45,8 @@ class Compiled:
     hidden: Mapping[str, str] = field(default_factory=dict)
     assumptions: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+    period: str | None = None
+    epistemic: tuple[str, ...] = ()
     seed: int | None = None
     version: str = ""
 

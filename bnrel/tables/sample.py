@@ -17,6 +17,7 @@ class Sample:
 
     ``columns`` holds each node's value before binning. The rows fall into REPLICATES independent repeats of the
     whole experiment, whose scatter is the sampling error. An ``exact`` sample lists every outcome.
+    A ``pruned`` row counts as safe, but was not followed to its end.
     """
 
     log_weight: Array
@@ -24,6 +25,7 @@ class Sample:
     failed: Array
     columns: Mapping[str, Array]
     exact: bool = False
+    pruned: Array | None = None
 
     def log_weight_given(self, observations: Mapping[str, Observation]) -> Array:
         log_weight = self.log_weight

@@ -19,13 +19,29 @@ def network_answer(network: Network) -> dict[str, Any]:
     return {
         "title": network.title,
         "evidence": network.evidence,
-        "failure": asdict(network.failure()) if SYSTEM in nodes else None,
+        "period": network.period,
+        "failure": {k: v for k, v in asdict(network.failure()).items() if k != "period"} if SYSTEM in nodes else None,
+        **({"parameter_uncertainty": _of_parameters(network)} if network._compiled.epistemic else {}),
         "evidence_probability": network.evidence_probability(),
-        **({"redundancy": network.redundancy()} if network._has_structure else {}),
+        **(_of_structure(network) if network._has_structure else {}),
         "nodes": nodes,
         "design_points": [asdict(point) for point in network.design_points()],
         "assumptions": network.assumptions,
     }
+
+
+def _of_structure(network: Network) -> dict[str, Any]:
+    return {
+        "redundancy": network.redundancy(),
+        "averaged_redundancy": network.averaged_redundancy(),
+        "sequence_bounds": dict(zip(("lower", "upper"), network.sequence_bounds(), strict=True)),
+        "scenarios": network.scenarios().head(20).reset_index().to_dict("records"),
+    }
+
+
+def _of_parameters(network: Network) -> dict[str, Any]:
+    found = network.parameter_uncertainty()
+    return vars(found) | {"parameters": found.parameters.to_dict("index")}
 
 
 def to_json(answer: Any) -> str:

@@ -30,6 +30,7 @@ def _failure_sections(network: Network) -> Iterator[list[str]]:
     yield _scenarios(network)
     yield _components(network)
     yield _variables(network)
+    yield _parameters(network)
     yield _design_point(network)
 
 
@@ -48,7 +49,7 @@ def _headline(network: Network) -> list[str]:
 
 
 def _scenarios(network: Network) -> list[str]:
-    table = network.scenarios()
+    table = network.scenarios().query("share > 1e-4")
     if not len(table) or (len(table) < 2 and not network._has_structure):
         return []
     names = ["no loss; too far or not carried" if name == "intact" else name for name in table.index]
@@ -64,7 +65,9 @@ def _components(network: Network) -> list[str]:
         return []
     first = network.importance()["share"].drop("none")
     failed = {name: network.posterior(name)["failed"] for name in first.index}
-    ranked = sorted((name for name in failed if failed[name] > 0), key=lambda name: -failed[name])[:ROWS]
+    ranked = sorted(
+        (name for name in failed if failed[name] > 1e-4 * max(failed.values())), key=lambda name: -failed[name]
+    )[:ROWS]
     rows = [(name, f"{failed[name]:.3g}", f"{first[name]:.1%}") for name in ranked]
     return ["Components", *columns([("", "lost", "starts the failure"), *rows])] if rows else []
 
@@ -83,8 +86,22 @@ def _variables(network: Network) -> list[str]:
     return ["Mean and standard deviation", *columns([*heading, *rows])] if rows else []
 
 
+def _parameters(network: Network) -> list[str]:
+    if not network._compiled.epistemic or math.isnan((found := network.parameter_uncertainty()).beta_mean):
+        return []
+    rows = [
+        (name, f"{share:.0%}", f"{left:.2f}")
+        for name, (share, _, left) in zip(found.parameters.index, found.parameters.values, strict=True)
+    ]
+    return [
+        f"Beta with uncertain parameters: {found.beta_mean:.2f} +- {found.beta_std:.2f}, 95% credible "
+        f"{found.beta_lower:.2f} to {found.beta_upper:.2f} (first order: {found.first_order_mean:.2f} +- {found.first_order_std:.2f})",
+        *columns([("", "share of variance", "spread if known"), *rows]),
+    ]
+
+
 def _design_point(network: Network) -> list[str]:
-    if not (points := network.design_points()):
+    if not (points := network.design_points()) or not points[0].distance:  # it fails even at the medians
         return []
     point, units = points[0], network._compiled.units
     ranked = sorted(point.importance, key=lambda name: -point.importance[name])[:ROWS]
@@ -115,4 +132,11 @@ def sweep_summary(entry: str, rows: Sequence[Mapping[str, Any]]) -> str:
         (r["value"], f"{r['probability']:.4g}", f"{r['beta']:.2f}", f"{r['lower']:.4g} to {r['upper']:.4g}")
         for r in rows
     ]
-    return "\n".join(columns([(entry, "probability", "beta", "95% interval"), *cells]))
+    return "\n".join(
+        columns(
+            [
+                (entry, "probability" + f" in {rows[0].get('period')}" * ("period" in rows[0]), "beta", "95% interval"),
+                *cells,
+            ]
+        )
+    )

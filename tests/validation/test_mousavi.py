@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 
 import bnrel
-from bnrel.compiler.rules import Progressive
 from tests.oracles import agrees, draw_lognormal, plain_cascade
 
 pytestmark = pytest.mark.filterwarnings("ignore:a line lifts")
@@ -26,10 +25,10 @@ def test_serviceability_and_importance(springs):
     assert list(springs.scenarios().index) == ["stiff", "soft then stiff"]
 
 
-def test_zeta():
-    p = np.array([[0.2994, 0.1710]])
-    steps, _ = Progressive().alternatives(-np.log1p(-p), np.arange(2))
-    assert steps / (p * (1 - p[:, ::-1])) == pytest.approx(1.139, abs=1e-3)
+def test_zeta(springs):
+    soft, stiff, first = 0.2994, 0.1710, springs.posterior("step_1")
+    assert first["soft"] / (soft * (1 - stiff)) == pytest.approx(1.139, abs=1e-3)
+    assert first["stiff"] / (stiff * (1 - soft)) == pytest.approx(1.139, abs=1e-3)
 
 
 @pytest.mark.parametrize(("system", "published"), [("a", 1.92e-2), ("b", 8.43e-3), ("c", 8.05e-2)])

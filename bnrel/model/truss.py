@@ -1,0 +1,194 @@
+"""``type: truss``."""
+
+import math
+from collections.abc import Mapping
+from functools import cache
+from typing import Annotated, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from bnrel.arrays import Array
+from bnrel.errors import InputError, unknown, within
+from bnrel.model import units
+from bnrel.model.distributions import Distribution, parametric
+from bnrel.model.entries import (
+    Coefficient,
+    Coordinate,
+    Entries,
+    Length,
+    Name,
+    Positive,
+    choice,
+    constant,
+    term,
+    varying,
+)
+from bnrel.model.structure import Assembly, Strength, StructureEntries
+from bnrel.model.terms import Formula, Quantity, Scope, Term
+from bnrel.model.variables import Variable
+from bnrel.physics.truss import Truss
+from bnrel.physics.waves import Waves
+
+MAX_MEMBERS = 5000
+
+
+class Material(Entries):
+    modulus: Annotated[float, constant(units.STRESS, "positive")]
+    yield_stress: Annotated[Term, term(units.STRESS, "positive")]
+    dist: Annotated[str, choice("normal", "lognormal", "gumbel_min", "weibull", "gamma", "gumbel", "uniform")]
+    cov: Annotated[Term, term(units.ONE, "positive")]
+
+    def capacity(self, area: float, buckling_load: float) -> Distribution:
+        def mean(yield_stress: Array) -> Array:
+            return np.minimum(yield_stress * area, buckling_load)
+
+        return parametric(self.dist, mean=Formula(mean, {"yield_stress": self.yield_stress}, units.FORCE), cov=self.cov)
+
+
+class Section(Entries):
+    """An ``area``, or a tube of a ``diameter`` and wall ``thickness``."""
+
+    area: Annotated[float, constant(units.AREA, "positive")] | None = None
+    inertia: Annotated[float, constant(units.SECOND_MOMENT, "positive")] | None = None
+    diameter: Length | None = None
+    thickness: Length | None = None
+    effective_length_factor: Positive = 1.0
+
+    @model_validator(mode="after")
+    def _is_whole(self) -> Self:
+        self.one_of("area", "thickness")
+        if self.thickness and not 2 * self.thickness <= (self.diameter or 0):
+            raise InputError("a tube needs a diameter of at least twice its thickness")
+        return self
+
+    def properties(self) -> tuple[float, float]:
+        """The area and the second moment of area, which is infinite if it is not known."""
+        if self.area or not (self.diameter and self.thickness):
+            return self.area or 0.0, self.inertia or math.inf
+        bore = self.diameter - 2 * self.thickness
+        return math.pi * (self.diameter**2 - bore**2) / 4, self.inertia or math.pi * (self.diameter**4 - bore**4) / 64
+
+
+class WaveEntries(Entries):
+    wind_speed: Annotated[Variable, varying(units.SPEED)]
+    heading: Annotated[Variable, varying(units.ANGLE)] = Quantity(0.0)
+    depth: Length
+    duration: Annotated[float, constant(units.TIME, "positive")]
+    density: Annotated[float, constant(units.DENSITY, "positive")] = 1025.0
+    inertia_coefficient: Coefficient
+    drag_coefficient: Coefficient
+    max_frequency: Annotated[float, constant(units.ANGULAR_FREQUENCY, "positive")] = 24.0
+
+
+class TrussEntries(StructureEntries):
+    behaviour: Annotated[str, choice("brittle", "ductile")] = "brittle"
+    material: Material
+    sections: dict[str, Section]
+    nodes: Annotated[dict[str, tuple[Coordinate, ...]], Field(min_length=2, max_length=MAX_MEMBERS)]
+    pinned: tuple[str, ...] = ()
+    rollers: dict[str, tuple[str, ...]] = Field(default_factory=dict)
+    members: Annotated[dict[Name, tuple[str, str, str]], Field(min_length=1, max_length=MAX_MEMBERS)]
+    loads: dict[str, tuple[Annotated[Variable, varying(units.FORCE)], ...]] = Field(default_factory=dict)
+    waves: WaveEntries | None = None
+
+    @property
+    def _axes(self) -> str:
+        return "xz" if len(next(iter(self.nodes.values()))) == 2 else "xyz"
+
+    def _node(self, name: str) -> int:
+        if name not in self.nodes:
+            raise unknown("node", name, self.nodes)
+        return list(self.nodes).index(name)
+
+    def assemble(self, scope: Scope) -> Assembly:
+        if self.behaviour == "ductile" and self.rule == "prm":
+            raise InputError("rule: prm has no memory of a yielded member's capacity; use sequential or paliou")
+        for key, vectors in (("nodes", self.nodes), ("loads", self.loads)):
+            for name, vector in vectors.items():
+                if len(vector) != len(self._axes):
+                    raise InputError(f"{key}.{name}: expected {len(self._axes)} components, [{', '.join(self._axes)}]")
+        ends, sections = self._members()
+        loads, patterns = self._loads()
+        truss = Truss(
+            nodes=np.array(list(self.nodes.values())),
+            members=ends,
+            axial_stiffness=np.array([self.material.modulus * section.properties()[0] for section in sections]),
+            free=self._free(),
+            behaviour="frozen" if (self.behaviour, self.rule) == ("ductile", "paliou") else self.behaviour,
+            patterns=patterns,
+            waves=self.waves and Waves(**{k: v for k, v in self.waves if k not in ("wind_speed", "heading")}),
+            diameter=np.array([section.diameter or 0.0 for section in sections]),
+        )
+        if len(loose := truss.loose_nodes()):
+            names = ", ".join(np.array(list(self.nodes))[loose[:12]]) + ", ..." * (len(loose) > 12)
+            raise InputError(f"the truss cannot stand even when intact; these nodes are loose: {names}")
+        assumptions = ["The truss is pin-jointed and quasi-static, with small displacements."]
+        assumptions += [
+            f"Section {n} has no inertia, and never buckles."
+            for n, s in self.sections.items()
+            if s.properties()[1] == math.inf
+        ]
+        assumptions += ["A failed member keeps its intact force (Paliou's Case I)."] * (truss.behaviour == "frozen")
+        known = {"wind_speed": units.SPEED, "heading": units.ANGLE} | dict.fromkeys(patterns, units.KILONEWTON)
+        strengths = self._strengths(sections, truss.lengths)
+        return Assembly(truss, tuple(self.members), 2, strengths, loads, tuple(assumptions), known, growing=("factor",))
+
+    def _members(self) -> tuple[Array, list[Section]]:
+        ends, sections = [], []
+        for name, (start, end, section) in self.members.items():
+            with within(f"members.{name}"):
+                ends.append((self._node(start), self._node(end)))
+                if self.nodes[start] == self.nodes[end]:
+                    raise InputError("its two ends are at the same place")
+                if section not in self.sections:
+                    raise unknown("section", section, self.sections)
+                if self.waves and not self.sections[section].diameter:
+                    raise InputError(f"waves need the diameter of its section, {section}")
+                sections.append(self.sections[section])
+        return np.array(ends), sections
+
+    def _free(self) -> Array:
+        free = np.ones((len(self.nodes), len(self._axes)), bool)
+        for name, axes in self.rollers.items():
+            with within(f"rollers.{name}"):
+                for axis in set(axes) - set(self._axes):
+                    raise unknown("axis", axis, self._axes)
+                if name in self.pinned:
+                    raise InputError("is pinned too")
+                free[self._node(name)] = [axis in axes for axis in self._axes]
+        with within("pinned"):
+            free[[self._node(name) for name in self.pinned]] = False
+        if not free.any():
+            raise InputError("pinned: every node is held, so no member is loaded")
+        return free
+
+    def _loads(self) -> tuple[dict[str, Variable], Mapping[str, Array]]:
+        """The solver's loads, and where the nodal ones act. One expression at several nodes is one load."""
+        loads: dict[str, Variable] = {}
+        patterns: dict[str, Array] = {}
+        for node, vector in self.loads.items():
+            for axis, load in enumerate(vector):
+                alike = (
+                    n for n, other in loads.items() if not isinstance(load, Distribution) and str(other) == str(load)
+                )
+                name = next(alike, f"load_{node}_{self._axes[axis]}")
+                loads[name] = load
+                with within(f"loads.{node}"):
+                    patterns.setdefault(name, np.zeros((len(self.nodes), len(vector))))[self._node(node), axis] = 1.0
+        if self.waves:
+            if len(self._axes) == 2 and "heading" in self.waves.model_fields_set:
+                raise InputError("waves.heading: in two dimensions the waves run along +x")
+            loads |= {"wind_speed": self.waves.wind_speed, "heading": self.waves.heading}
+        if not loads:
+            raise InputError("nothing loads the truss: give loads or waves")
+        return loads, patterns
+
+    def _strengths(self, sections: list[Section], lengths: Array) -> tuple[Strength, ...]:
+        strengths, capacity = [], cache(self.material.capacity)  # equal capacities are computed together
+        for i, (name, section, length) in enumerate(zip(self.members, sections, lengths, strict=True)):
+            area, inertia = section.properties()
+            euler = math.pi**2 * self.material.modulus * inertia / (section.effective_length_factor * length) ** 2
+            strengths.append(Strength(f"{name}_tension", i, 0, capacity(area, math.inf)))
+            strengths.append(Strength(f"{name}_compression", i, 1, capacity(area, float(f"{euler:.12g}"))))
+        return tuple(strengths)

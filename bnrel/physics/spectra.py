@@ -1,0 +1,54 @@
+"""Wave spectra, and the statistics of a linear response to them. Frequencies are in rad/s."""
+
+from collections.abc import Callable
+from functools import cache
+
+import numpy as np
+
+from bnrel.arrays import Array
+
+LOWEST, HIGHEST = 0.4, 40.0  # times the peak frequency: the range that is integrated
+COARSEST, FINEST = 0.03, 0.0005  # steps in the logarithm of the frequency
+HIGHEST_PERCENT = 6.672  # the mean of the highest 1% of Rayleigh double amplitudes, in standard deviations
+
+
+@cache
+def _grid(step: float) -> Array:
+    return np.exp(np.arange(np.log(LOWEST), np.log(HIGHEST), step))
+
+
+def energy_shares(gamma: Array, step: float = COARSEST) -> tuple[Array, Array]:
+    """Frequencies over the peak's, and the share of a JONSWAP sea's variance at each. Gamma 1 is Pierson-Moskowitz."""
+    x = _grid(step)
+    enhancement = np.exp(-((x - 1) ** 2) / (2 * np.where(x < 1, 0.07, 0.09) ** 2))
+    density = x**-4 * np.exp(-1.25 * x**-4) * np.asarray(gamma)[..., None] ** enhancement
+    return x, density / density.sum(-1, keepdims=True)
+
+
+def peak_period(zero_crossing_period: Array, gamma: Array) -> Array:
+    x, shares = energy_shares(gamma)
+    return np.asarray(zero_crossing_period * np.sqrt(shares @ x**2))
+
+
+def response_moment(
+    order: int, hs: Array, tp: Array, gamma: Array, rao: Callable[..., Array], step: Array, **given: Array
+) -> Array:
+    """The integral of frequency^order x RAO^2 x spectrum, in each sea state.
+
+    ``rao(frequency, **given)`` is the response per unit wave amplitude. ``step`` must resolve its sharpest peak.
+    """
+    shape = np.broadcast_shapes(*map(np.shape, (hs, tp, gamma, step, *given.values())))
+    moment = np.full(int(np.prod(shape)), np.nan)
+    halvings = np.broadcast_to(np.ceil(np.log2(COARSEST / np.clip(step, FINEST, COARSEST))), shape).ravel()
+    for level in np.unique(halvings[~np.isnan(halvings)]):
+        alike, own_step = np.flatnonzero(halvings == level), COARSEST / 2**level
+        for rows in np.array_split(alike, 1 + len(alike) * len(_grid(own_step)) // 50_000):
+
+            def own(values: Array, rows: Array = rows) -> Array:
+                return values[rows] if np.ndim(values) else values
+
+            x, shares = energy_shares(own(gamma), own_step)
+            frequency = 2 * np.pi / own(tp)[..., None] * x
+            response = rao(frequency, **{name: own(values)[..., None] for name, values in given.items()})
+            moment[rows] = (own(hs) / 4) ** 2 * (shares * response**2 * frequency**order).sum(-1)
+    return np.where((hs >= 0) & (tp > 0) & (gamma >= 1), moment.reshape(shape), np.nan)

@@ -1,0 +1,68 @@
+"""Wave loads on a fixed truss, after Paliou, Shinozuka and Chen, Eqs. 6 to 21."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from bnrel.arrays import Array
+
+GRAVITY = 9.81
+ALPHA, BETA = 0.0081, 0.74  # of the Pierson-Moskowitz spectrum of a fully developed sea, Eq. 6
+
+
+@dataclass(frozen=True)
+class Waves:
+    """A storm of ``duration`` (s) in water of ``depth`` (m). Its spectrum is cut off at ``max_frequency`` (rad/s)."""
+
+    depth: float
+    duration: float
+    density: float
+    inertia_coefficient: float
+    drag_coefficient: float
+    max_frequency: float
+
+    def peaks(self, wind_speed: Array) -> tuple[Array, Array]:
+        """The expected greatest particle velocity and acceleration at the surface, Eqs. 7 to 17.
+
+        The spectral moments of order 2, 4 and 6 are incomplete gamma functions.
+        """
+        shape = BETA * (GRAVITY / wind_speed) ** 4
+        cut = np.minimum(shape / self.max_frequency**4, 300.0)
+        tail = np.sqrt(np.pi) * special.erfc(np.sqrt(cut))
+        integrals = tail / np.sqrt(shape), special.exp1(cut), 2 * np.sqrt(shape) * (np.exp(-cut) / np.sqrt(cut) - tail)
+        velocity, acceleration, jerk = (GRAVITY * np.sqrt(ALPHA * integral / 4) for integral in integrals)
+        return self._peak(velocity, acceleration), self._peak(acceleration, jerk)
+
+    def _peak(self, std: Array, derivative_std: Array) -> Array:
+        """Eq. 14: the expected greatest absolute value of a Gaussian process."""
+        crossings = 2 * derivative_std / std / (2 * np.pi) * self.duration
+        root = np.sqrt(2 * np.log(np.maximum(crossings, np.e)))
+        return std * (root + np.euler_gamma / root)
+
+    def member_forces(self, ends: Array, diameter: Array, wind_speed: Array, heading: Array) -> Array:
+        """The horizontal part of each member's Morison force, (cases, members, dimensions), Eq. 21.
+
+        ``ends`` is (members, 2, dimensions), with the last coordinate up from the seabed.
+        """
+        wind_speed = np.maximum(wind_speed, 1e-3)[:, None]
+        velocity, acceleration = self.peaks(wind_speed)
+        decay = (0.8 * BETA) ** 0.5 * GRAVITY / wind_speed**2  # the wave number at the spectrum's peak, Eqs. 18 and 19
+        axis = ends[:, 1] - ends[:, 0]
+        length = np.linalg.norm(axis, axis=1)
+        low, high = np.sort(ends[:, :, -1], 1).T - self.depth
+        bottom, top = np.clip(low, -self.depth, 0), np.clip(high, -self.depth, 0)
+        level = (low <= 1e-9 * self.depth) & (low >= -self.depth)
+        wet = length * np.where(high > low, (top - bottom) / np.where(high > low, high - low, 1.0), level)
+
+        def along(rate: Array) -> Array:
+            """The integral of exp(rate z) over the wet length."""
+            return np.asarray(wet * np.exp(rate * top) * special.exprel(rate * (bottom - top)))
+
+        flow = np.column_stack([np.cos(heading), np.sin(heading), 0 * heading][: ends.shape[2] - 1] + [0 * heading])
+        tangent = axis / length[:, None]
+        normal = flow[:, None] - (flow @ tangent.T)[:, :, None] * tangent
+        inertia = self.inertia_coefficient * np.pi * diameter**2 / 4 * acceleration * along(decay)
+        drag = self.drag_coefficient * diameter / 2 * velocity**2 * along(2 * decay) * np.linalg.norm(normal, axis=2)
+        normal[:, :, -1] = 0.0
+        return np.asarray(self.density * (inertia + drag)[:, :, None] * normal)
