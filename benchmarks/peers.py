@@ -9,8 +9,8 @@ from bnrel.physics.structure import Response
 class MoorPyMooring:
     """A bnrel mooring rebuilt in MoorPy, with a free point between each two segments. Gives fairlead tensions only."""
 
-    def __init__(self, mooring):
-        self.legs = mooring.legs
+    def __init__(self, mooring, tolerance=0.005):
+        self.legs, self.tolerance = mooring.legs, tolerance
 
     def system(self, lost):
         depth = max(leg.line.height for leg in self.legs)
@@ -38,7 +38,7 @@ class MoorPyMooring:
             if case == 0 or (lost[case] != lost[case - 1]).any():
                 system, tops = self.system(lost[case])
             system.bodyList[0].f6Ext = force * np.array([np.cos(heading), np.sin(heading), 0, 0, 0, 0])
-            system.solveEquilibrium(tol=1e-3, maxIter=1000)
+            system.solveEquilibrium(tol=self.tolerance)
             offset[case] = np.hypot(*system.bodyList[0].r6[:2])
             forces[case, list(tops)] = [system.lineList[i].TB for i in tops.values()]
-        return Response(forces[:, :, None], forces, offset, np.ones(len(lost), bool))
+        return Response(forces[:, :, None], offset, np.ones(len(lost), bool), forces)

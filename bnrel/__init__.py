@@ -7,10 +7,13 @@ if TYPE_CHECKING:
     from bnrel.analysis import compile, load
     from bnrel.errors import BnrelWarning, InputError, SolverError
     from bnrel.examples import example
+    from bnrel.model.metocean import MetoceanFit
     from bnrel.model.model import Model
     from bnrel.network.network import Network
     from bnrel.network.results import Failure
     from bnrel.network.uncertainty import ParameterUncertainty
+    from bnrel.physics.structure import Response, Structure
+    from bnrel.records import fit
     from bnrel.statics import Solution, solve
     from bnrel.strength import strength_factors
     from bnrel.studies import meet_target, sweep
@@ -21,13 +24,17 @@ __all__ = [
     "DesignPoint",
     "Failure",
     "InputError",
+    "MetoceanFit",
     "Model",
     "Network",
     "ParameterUncertainty",
+    "Response",
     "Solution",
     "SolverError",
+    "Structure",
     "compile",
     "example",
+    "fit",
     "load",
     "meet_target",
     "solve",
@@ -38,12 +45,14 @@ __all__ = [
 _HOMES = (
     "errors",
     "examples",
+    "physics.structure",
     "model.model",
     "statics",
     "tables.compiled",
     "network.results",
-    "network.uncertainty",
+    "records",
     "strength",
+    "network.uncertainty",
     "analysis",
     "studies",
 )

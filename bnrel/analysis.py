@@ -2,12 +2,14 @@
 
 import warnings
 from collections.abc import Iterable, Mapping
+from concurrent.futures import Executor
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from bnrel.compiler.build import build
-from bnrel.errors import BnrelWarning, within
+from bnrel.compiler.calls import Calls
+from bnrel.errors import BnrelWarning, InputError, within
 from bnrel.formats import saved
 from bnrel.model.evidence import parse_finding
 from bnrel.model.model import Source, model_of
@@ -21,6 +23,8 @@ def compile(
     seed: int | None = None,
     *,
     given: Iterable[str] = (),
+    executor: Executor | None = None,
+    cache: str | PathLike[str] | None = None,
     progress: bool = True,
 ) -> Network:
     """Compile a model to a Bayesian network.
@@ -36,6 +40,10 @@ def compile(
     given
         Evidence that shapes the compile: its variables become nodes, its thresholds become bin edges, and
         ``target_error`` holds under it. The network is returned with this evidence entered.
+    executor
+        Runs the solver calls: a process pool, say, or a Dask client. The network is the same whichever does.
+    cache
+        A folder that keeps every finished solver call, so that an interrupted compile resumes where it stopped.
     progress
         Whether a terminal shows a progress bar.
     """
@@ -43,10 +51,20 @@ def compile(
     evidence = [given] if isinstance(given, str) else list(given)
     findings = [parse_finding(text) for text in evidence]
     with within(model._file), progress_bar(progress) as bar:
-        network = Network(build(model._problem, findings, bar))
+        executor = executor.get_executor() if executor and hasattr(executor, "get_executor") else executor
+        calls = Calls(executor, _folder(Path(cache)) if cache else None, model._problem.max_calls, bar)
+        network = Network(build(model._problem, findings, calls))
     for warning in network.warnings:
         warnings.warn(warning, BnrelWarning, stacklevel=2)
     return network.given(*evidence)
+
+
+def _folder(path: Path) -> Path:
+    try:
+        path.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"the cache {path} cannot be made: {error.strerror}") from None
+    return path
 
 
 def load(path: str | PathLike[str]) -> Network:

@@ -1,7 +1,10 @@
 """The command line. Heavy modules are imported only once they are needed, so that help and refusals are quick."""
 
+import multiprocessing
 import sys
 import warnings
+from concurrent import futures
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated, Any
@@ -50,6 +53,13 @@ def run(
     settings: Settings = None,
     export: Annotated[Path | None, typer.Option(metavar="FILE", help="Write the network for GeNIe (.xdsl).")] = None,
     save: Annotated[Path | None, typer.Option(metavar="FILE", help="Save the network, to question it later.")] = None,
+    workers: Annotated[int | None, typer.Option(min=1, metavar="N", help="Solve in a pool of N processes.")] = None,
+    dask: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Solve on the Dask cluster at this scheduler.")
+    ] = None,
+    cache: Annotated[
+        Path | None, typer.Option(metavar="FOLDER", help="Keep solver calls here, to resume from.")
+    ] = None,
     as_json: AsJson = False,
 ) -> None:
     """Compile a model, or open a saved network, and say how likely it is to fail."""
@@ -66,7 +76,11 @@ def run(
     check_outputs([path for path in (export, save) if path], file)
     if export:
         check_export(export)
-    network = bnrel.compile(model, given=given or ()) if model else bnrel.load(file).given(*given or ())
+    if model:
+        with _executor(workers, dask) as executor:
+            network = bnrel.compile(model, given=given or (), executor=executor, cache=cache)
+    else:
+        network = bnrel.load(file).given(*given or ())
     answer = json_answer.to_json(json_answer.network_answer(network)) if as_json else summary.summary(network)
     if save:
         network.save(save)
@@ -77,7 +91,7 @@ def run(
 
 @app.command()
 def solve(
-    file: Annotated[Path, typer.Argument(metavar="MODEL", help="A model file.")],
+    file: Annotated[Path, typer.Argument(metavar="MODEL|MOORDYN_FILE", help="A model file, or a MoorDyn file.")],
     settings: Settings = None,
     at: Annotated[str | None, typer.Option(metavar="X,Y", help="Hold the vessel here, in m.")] = None,
     as_json: AsJson = False,
@@ -88,6 +102,22 @@ def solve(
     from bnrel.views import json_answer, summary
 
     print(json_answer.to_json(asdict(solution)) if as_json else summary.solution_summary(**asdict(solution)))
+
+
+@app.command()
+def fit(
+    file: Annotated[
+        Path, typer.Argument(metavar="METOCEAN_FILE", help="An NDBC file, a time series or a scatter table.")
+    ],
+    hs_column: Annotated[str | None, typer.Option(metavar="NAME", help="The heading of the wave height.")] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Fit the significant wave heights of a record, and give their return values."""
+    found = {name: value for name, value in vars(bnrel.fit(file, hs_column=hs_column)).items() if name[0] != "_"}
+
+    from bnrel.views import json_answer, summary
+
+    print(json_answer.to_json(found) if as_json else summary.fit_summary(found))
 
 
 @app.command()
@@ -125,6 +155,21 @@ def example(name: Annotated[str | None, typer.Argument(help="Leave it out to lis
         print(bnrel.example(name).read_text(encoding="utf-8"), end="")
     else:
         print("\n".join(f"{stem:<22}{read_yaml(path)['title']}" for stem, path in examples().items()))
+
+
+def _executor(workers: int | None, scheduler: str | None) -> AbstractContextManager[Any]:
+    if workers and scheduler:
+        raise InputError("give --workers or --dask, not both")
+    if not scheduler:
+        return futures.ProcessPoolExecutor(workers, multiprocessing.get_context("spawn")) if workers else nullcontext()
+    try:
+        from distributed import Client
+
+        return Client(scheduler)  # type: ignore[no-any-return]
+    except ImportError:
+        raise InputError("--dask needs bnrel's dask extra") from None
+    except (OSError, ValueError) as error:
+        raise InputError(f"--dask {scheduler}: {error}") from None
 
 
 def _overrides(settings: list[str] | None) -> dict[str, Any]:

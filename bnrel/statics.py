@@ -11,6 +11,7 @@ from bnrel.errors import BnrelWarning, InputError, within
 from bnrel.model.model import Source, model_of
 from bnrel.model.terms import Scope, parse_term
 from bnrel.model.units import LENGTH
+from bnrel.physics.bridles import BridledMooring
 from bnrel.physics.mooring import Mooring
 
 
@@ -46,22 +47,25 @@ def solve(
         for name, value in {**margins, **loads}.items():
             if not np.isfinite(value):
                 raise InputError(f"{name}: is NaN or infinite with the variables at their medians")
-        if at is not None and not (structure and isinstance(structure.assembly.solver, Mooring)):
+        if at is not None and not (structure and isinstance(structure.assembly.solver, Mooring | BridledMooring)):
             raise InputError("only a mooring's vessel can be held at a position")
     if not structure:
         return Solution(None, {}, margins)
     solver, components = structure.assembly.solver, structure.assembly.components
     lost = np.isin([components], structure.removed)
-    if isinstance(solver, Mooring) and at is not None:
+    if isinstance(solver, Mooring | BridledMooring) and at is not None:
         response = solver.held(lost, np.array([_position(at)]), np.zeros(1))
     else:
         capacities = np.where(lost, 0.0, np.inf)[:, :, None] + np.zeros(structure.assembly.modes)
         response = solver.respond(lost, loads, capacities if solver.ductile else None)
+    if response.unknown is not None and response.unknown[0]:
+        raise InputError("the table or grid holds no run for this configuration and load")
     if not response.stands[0]:
         return Solution(None, {}, margins)
     for caution in (caution for caution, met in response.cautions.items() if met[0]):
         warnings.warn(caution, BnrelWarning, stacklevel=2)
-    demands = {name: float(force) for name, force in zip(components, response.forces[0], strict=True)}
+    forces = response.demands.max(2) if response.forces is None else response.forces
+    demands = {name: float(force) for name, force in zip(components, forces[0], strict=True)}
     return Solution(
         float(response.offset[0]), {n: f for n, f in demands.items() if n not in structure.removed}, margins
     )

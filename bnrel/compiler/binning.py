@@ -42,7 +42,13 @@ def choose_edges(
             )
     families = {name: (*own, *[name] * (name in part.kept)) for name, own in parents.items()}
     crowd = math.sqrt(max(len(part.outputs) / 4, 1))
-    room = {name: fineness**2 * (STRUCTURE_CELLS if name == STRUCTURE else CELLS / crowd) for name in families}
+    room = {
+        name: fineness**2
+        * part.thrift
+        / (1 + 3 * (part.thrift < 1))
+        * (STRUCTURE_CELLS if name == STRUCTURE else CELLS / crowd)
+        for name in families
+    }
 
     def counts(most: float) -> dict[str, int]:
         own = {name: len(stated[name]) + 1 if name in stated else round(min(most * wish[name], top)) for name in wish}

@@ -13,7 +13,7 @@ from bnrel.compiler.cascade import Branches, Cascade, Endings
 from bnrel.compiler.rules import CERTAIN
 from bnrel.model.terms import Values
 
-MOST_BRANCHES = 250  # of one origin at one step, unless the run is wider; more are pruned
+MOST_BRANCHES = 120  # of one origin at one step, unless the run is wider; more are pruned
 
 
 class BranchAndBound(Cascade):
@@ -33,8 +33,9 @@ class BranchAndBound(Cascade):
         while True:
             state = self.state(branches, loads)
             np.maximum.at(likeliest, branches.origin[state.failed], branches.chance[state.failed])
-            endings.append(Endings.of(branches, branches.chance * state.failed, state.offset, state.failed))
-            if not len(going := np.flatnonzero(~state.failed)):
+            ended = state.failed | state.unknown
+            endings.append(Endings.of(branches, branches.chance * ended, state.offset, state.failed, state.unknown))
+            if not len(going := np.flatnonzero(~ended)):
                 return Endings.joined(endings)
             branches, offset = branches.take(going), state.offset[going]
             found = self.capacities.hazards(state.demands[going], branches.survived, values, branches.origin)
@@ -45,7 +46,7 @@ class BranchAndBound(Cascade):
             endings.append(
                 Endings.of(branches, branches.chance * np.exp(-hazards.sum(1)), offset, np.zeros(len(going), bool))
             )
-            bound = np.maximum(likeliest * 10**-self.structure.pruning_exponent, 1e-280)
+            bound = np.maximum(likeliest * 10**-self.structure.pruning_exponent, self.effort.floor / 1e4 + 1e-280)
             branches, pruned = self._simultaneous(branches, hazards, offset, bound, most)
             endings += pruned
 
@@ -74,8 +75,8 @@ class BranchAndBound(Cascade):
             complete.append(branches.take(kept))
             complete[-1].chance[:] = whole[kept]
             doomed = (branches.path >= 0).sum(1) >= self.structure.max_failed
-            dropped = Endings.of(branches, (grown * ~followed).sum(1) + whole * ~kept, offset[source], doomed)
-            pruned.append(replace(dropped, pruned=~dropped.failed))
+            dropped = (grown * ~followed).sum(1) + whole * ~kept
+            pruned.append(Endings.of(branches, dropped, offset[source], doomed, ~doomed))
             rows, last = np.nonzero(followed)
             if not len(rows):
                 break

@@ -7,13 +7,15 @@ from importlib.metadata import version
 
 import numpy as np
 
-from bnrel.arrays import fractions, scaled_weights
 from bnrel.compiler import binning, layout, sampling
+from bnrel.compiler.calls import BudgetSpent, Calls
 from bnrel.compiler.counting import Counter
 from bnrel.compiler.design_points import design_points
 from bnrel.compiler.findings import shaped_by
 from bnrel.compiler.limit_state_nodes import add_limit_states, with_system
-from bnrel.compiler.part import CAUTIONS, OFFSET, PRUNED, Part, independent_parts
+from bnrel.compiler.part import OFFSET, PRUNED, Part, independent_parts
+from bnrel.compiler.reservations import cautions, refuse_missing_runs, refuse_undefined
+from bnrel.compiler.routing import routed
 from bnrel.compiler.structure_nodes import add_structure
 from bnrel.compiler.survey import Survey, survey
 from bnrel.compiler.thinning import KEPT, thinned
@@ -23,7 +25,6 @@ from bnrel.model.evidence import Finding
 from bnrel.model.problem import Problem
 from bnrel.model.units import LENGTH
 from bnrel.network.interval import binning_error
-from bnrel.progress import Progress
 from bnrel.tables.bins import Bins, position
 from bnrel.tables.compiled import Compiled, DesignPoint
 from bnrel.tables.node import Node
@@ -44,38 +45,45 @@ class Tabulated:
     warnings: Sequence[str]
 
 
-def build(problem: Problem, findings: Sequence[Finding], progress: Progress) -> Compiled:
+def build(problem: Problem, findings: Sequence[Finding], calls: Calls) -> Compiled:
     if problem.structure and problem.structure.assembly.incomplete:
         raise InputError(f"structure.{problem.structure.assembly.incomplete}")
     if len(problem.random) <= ALL_KEPT:
         problem = problem.keeping(problem.random)
     problem, observations = shaped_by(problem, findings)
-    parts, rng = independent_parts(problem, observations), np.random.default_rng(problem.seed)
-    surveys, tick = [], progress.stage("searching for failure", len(parts))
+    parts, rng = independent_parts(routed(problem, calls), observations), np.random.default_rng(problem.seed)
+    surveys, tick = [], calls.progress.stage("searching for failure", len(parts))
     for part in parts:
         surveys.append(survey(part, rng))
         for view in surveys[-1].views.values():
-            sampling.refuse_undefined(view.records, problem.units)
+            refuse_undefined(view.records, problem.units)
         tick(1)
-    for fineness in REFINEMENTS:
+    gap = np.inf
+    for fineness in REFINEMENTS[: 1 if problem.max_calls else None]:
         numbers, size = itertools.count(1), max(KEPT // len(parts), 2000)
-        made = [_tabulate(problem, each, fineness, size, numbers, rng, progress) for each in surveys]
-        progress.stage("checking the network")
+        made = [_tabulate(problem, each, fineness, size, numbers, rng, calls) for each in surveys]
+        calls.progress.stage("checking the network")
         nodes = with_system({n: node for m in made for n, node in m.nodes.items()}, [e for m in made for e in m.ends])
         compiled = Compiled(problem.title, nodes, tuple(m.sample for m in made if m.ends))
         named = {name: seen for name, seen in observations.items() if name in nodes}
+        coarser = gap
         gap, noise = max(binning_error(compiled, seen) for seen in ({}, named))
-        if gap <= max(0.7 * problem.target_error, 2.5 * noise):
+        if gap <= max(0.7 * problem.target_error, 2.5 * noise) or gap > 0.8 * coarser:
             break
-    warnings = [warning for m in made for warning in m.warnings]
+    warnings = [*problem.warnings, *(warning for m in made for warning in m.warnings)]
     if gap > 3 * max(problem.target_error, noise):
         warnings.append(f"the bins leave an error of {gap:.1%} in the failure probability; the interval covers it")
     if not any(sample.failed.any() or sample.exact for sample in compiled.samples):
         warnings.append("no failure was ever seen, so only the upper bound of its probability means anything")
-    progress.stage("finding design points")
+    calls.progress.stage("finding design points")
+    try:
+        points = _design_points(problem, surveys, rng)
+    except BudgetSpent:
+        points = ()
+        warnings.append("max_calls left no calls for the design points")
     return replace(
         compiled,
-        design_points=_design_points(problem, surveys, rng),
+        design_points=points,
         units={s.name: s.unit for s in problem.strengths}
         | {name: unit for name, unit in problem.units.items() if unit},
         hidden=_hidden(problem, nodes),
@@ -95,16 +103,17 @@ def _tabulate(
     size: int,
     numbers: Iterator[int],
     rng: np.random.Generator,
-    progress: Progress,
+    calls: Calls,
 ) -> Tabulated:
     moved = layout.influence(found)
     part = replace(found.part, kept=layout.chosen(found.part, moved))
     found, parents = replace(found, part=part), layout.parents(part)
     edges = binning.choose_edges(found, parents, moved, problem.units, fineness)
-    run = sampling.run(found, _strata(part, parents), edges, problem.target_error, problem.max_samples, rng, progress)
+    run = sampling.run(found, _strata(part, parents), edges, problem.target_error, problem.max_samples, rng, calls)
     records = run.records
-    sampling.refuse_undefined(records, problem.units)
-    progress.stage("building tables")
+    refuse_undefined(records, problem.units)
+    refuse_missing_runs(part, records, problem.target_error)
+    calls.progress.stage("building tables")
     rows, log_weight = thinned(part, records, size, rng)
     bins = {
         name: Bins(
@@ -145,14 +154,9 @@ def _warnings(problem: Problem, part: Part, run: sampling.Run) -> Iterator[str]:
     if run.error > problem.target_error:
         yield (
             f"the budget ran out after {run.samples:,} samples, at an error of {run.error:.1%} against the "
-            f"target_error of {problem.target_error:.1%}; raise max_samples to go on"
+            f"target_error of {problem.target_error:.1%}; raise {'max_calls' if problem.max_calls else 'max_samples'} to go on"
         )
-    records = run.records
-    for bit, caution in enumerate(part.cascade.cautions if part.cascade else ()):
-        met = (records.columns[CAUTIONS] >> bit) & 1
-        shares = [fractions(scaled_weights(w)) @ met for w in (records.log_weight, records.where(records.failed))]
-        if max(shares) > 0.005:
-            yield f"{caution}: in {shares[0]:.0%} of all cases and {shares[1]:.0%} of the failures"
+    yield from cautions(part, run.records)
 
 
 def _design_points(problem: Problem, surveys: Sequence[Survey], rng: np.random.Generator) -> tuple[DesignPoint, ...]:

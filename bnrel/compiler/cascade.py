@@ -60,8 +60,8 @@ class Endings:
     cautions: Array
 
     @classmethod
-    def of(cls, branches: Branches, chance: Array, offset: Array, failed: Array) -> Self:
-        pruned = np.zeros(len(chance), bool)
+    def of(cls, branches: Branches, chance: Array, offset: Array, failed: Array, pruned: Array | None = None) -> Self:
+        pruned = np.zeros(len(chance), bool) if pruned is None else pruned
         columns = (branches.origin, chance, branches.path, branches.joint, offset, failed, pruned, branches.cautions)
         return cls(*(column[chance > 0] for column in columns))
 
@@ -77,6 +77,7 @@ class State:
     demands: Array
     offset: Array
     failed: Array
+    unknown: Array
     cautions: Array
 
 
@@ -130,17 +131,19 @@ class Cascade:
         own = {name: load[branches.origin[first]] for name, load in loads.items()}
         response = solver.respond(lost[first], own, branches.yielded if solver.ductile else None)
         offset = np.where(response.stands, response.offset, np.inf)
-        steps = (branches.path[first] >= 0).sum(1)
-        failed = (offset >= self.structure.max_offset) | (steps >= self.structure.max_failed)
+        too_many = (branches.path[first] >= 0).sum(1) >= self.structure.max_failed
+        unknown = np.zeros(len(first), bool) if response.unknown is None else response.unknown
+        offset[unknown] = np.where(too_many, np.inf, 0.0)[unknown]
+        failed, unknown = (offset >= self.structure.max_offset) | too_many, unknown & ~too_many
         demands = response.demands[:, self.capacities.component, self.capacities.mode]
-        demands[lost[first][:, self.capacities.component] | failed[:, None]] = 0.0
+        demands[lost[first][:, self.capacities.component] | (failed | unknown)[:, None]] = 0.0
         if np.isnan(demands).any() or np.isnan(offset).any():
             raise SolverError("the structure's solver returned NaN")
         cautions = np.zeros(len(first), np.uint8)
         for message, met in response.cautions.items():
             self.cautions += [message] * (message not in self.cautions)
-            cautions |= (met & response.stands).astype(np.uint8) << self.cautions.index(message)
-        return State(demands[case], offset[case], failed[case], cautions[case])
+            cautions |= met.astype(np.uint8) << min(self.cautions.index(message), 7)
+        return State(demands[case], offset[case], failed[case], unknown[case], cautions[case])
 
     def run(self, values: Values, count: int, width: int, rng: np.random.Generator) -> Endings:
         """The endings from ``count`` origins, following about ``width`` branches from each."""
@@ -148,10 +151,10 @@ class Cascade:
         endings: list[Endings] = []
         while True:
             state = self.state(branches, loads)
-            branches.cautions[:] |= state.cautions * ~state.failed
+            branches.cautions[:] |= state.cautions * (~state.failed | np.isinf(state.offset))
             hazards = self.capacities.hazards(state.demands, branches.survived, values, branches.origin)
             chance = branches.chance * np.exp(-np.bincount(hazards.row, hazards.added, len(state.failed)))
-            endings.append(Endings.of(branches, chance, state.offset, state.failed))
+            endings.append(Endings.of(branches, chance, state.offset, state.failed, state.unknown))
             if not len(hazards.row):
                 return Endings.joined(endings)
             failed += np.bincount(branches.origin, chance * state.failed, count)

@@ -19,6 +19,8 @@ from bnrel.tables.sample import REPLICATES
 
 STRUCTURE, OFFSET = "structure", "offset"
 JOINT, PRUNED, CAUTIONS = "(joint)", "(pruned)", "(cautions)"  # the columns of a structure that are no nodes
+LOAD = "(load) "
+LAVISH = 200_000  # calls of a user's function that a compile takes unless it must be thrifty
 CHUNK = 1_000_000  # numbers in the largest array that one batch needs
 
 
@@ -66,6 +68,11 @@ class Records:
         return np.where(event, self.log_weight, -np.inf)
 
     @property
+    def feared(self) -> Array:
+        """Failed, or not known to be safe."""
+        return self.failed | self.columns.get(PRUNED, False)
+
+    @property
     def damaged(self) -> Array:
         return np.asarray((self.path[:, :1] >= 0).any(1))
 
@@ -75,6 +82,7 @@ class Part:
     """Limit states and a structure that share random variables, directly or through one another.
 
     ``kept`` are the variables that become nodes, in the space's order.
+    ``thrift``, 1 at most, scales down every sample to fit a budget of calls.
     """
 
     space: Space
@@ -82,6 +90,7 @@ class Part:
     cascade: Cascade | None
     kept: tuple[str, ...]
     observations: Mapping[str, Observation] = field(default_factory=dict)
+    thrift: float = 1.0
 
     @property
     def outputs(self) -> dict[str, tuple[str, ...]]:
@@ -146,6 +155,8 @@ class Part:
             origin, path, log_chance = ends.origin, ends.path, np.log(ends.chance)
             columns = {OFFSET: ends.offset, STRUCTURE: ends.failed}
             columns |= {JOINT: ends.joint, PRUNED: ends.pruned, CAUTIONS: ends.cautions}
+            if self.cascade.structure.assembly.partial:
+                columns |= {LOAD + n: load[origin] for n, load in self.cascade.loads(points.values, count).items()}
         rows = rows[origin]
         columns |= {name: points.values[name][origin] for name in (self.space.variables if pilot else self.kept)}
         columns |= {name: margin[rows] <= 0 for name, margin in margins.items()}
@@ -196,7 +207,11 @@ def independent_parts(problem: Problem, observations: Mapping[str, Observation])
     graph = nx.Graph()
     graph.add_nodes_from(reads)
     graph.add_edges_from((name, other) for name, names in reads.items() for other in names if other in needed)
-    parts = []
+    gridded = problem.structure and problem.structure.assembly.partial and not problem.limit_states
+    parts, thrift = (
+        [],
+        1.0 if gridded else min((problem.max_calls or np.inf) / LAVISH / max(len(problem.limit_states), 1), 1.0),
+    )
     for names in nx.connected_components(graph):
         own, cascade = space.around(names), None
         seen = {name: observation for name, observation in observations.items() if name in names}
@@ -204,5 +219,6 @@ def independent_parts(problem: Problem, observations: Mapping[str, Observation])
             seen |= {name: observation for name, observation in observations.items() if name not in graph}
             cascade = (BranchAndBound if problem.structure.rule == "paliou" else Cascade)(problem.structure, seen)
         limit_states = {name: term for name, term in problem.limit_states.items() if name in names}
-        parts.append(Part(own, limit_states, cascade, tuple(n for n in own.variables if n in problem.keep), seen))
+        kept = tuple(name for name in own.variables if name in problem.keep)
+        parts.append(Part(own, limit_states, cascade, kept, seen, thrift))
     return parts

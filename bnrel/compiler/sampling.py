@@ -6,14 +6,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from bnrel.arrays import Array, fractions, log_sum, scaled_weights
+from bnrel.arrays import Array, fractions, scaled_weights
+from bnrel.compiler.calls import BudgetSpent, Calls
 from bnrel.compiler.mixture import Mixture
 from bnrel.compiler.part import Part, Records
 from bnrel.compiler.sources import Blend, Source, Strata
 from bnrel.compiler.survey import PILOT_WIDTH, Survey
-from bnrel.errors import InputError
-from bnrel.model.units import ONE, Unit
-from bnrel.progress import Progress
 from bnrel.tables.bins import position
 from bnrel.tables.sample import REPLICATES, Sample
 
@@ -21,7 +19,6 @@ BUDGET = 8_000_000  # samples, unless the model sets max_samples
 STRUCTURE_BUDGET = 2_000_000  # each branch of a cascade counts as one
 LISTED = 5000  # alternatives from one origin at one step that can all be followed
 MARGIN = 0.75  # aim this far below the target, since the error is itself only estimated
-NEGLIGIBLE_NAN = 1e-9
 
 
 @dataclass(frozen=True)
@@ -41,7 +38,7 @@ def run(
     target: float,
     budget: int | None,
     rng: np.random.Generator,
-    progress: Progress,
+    calls: Calls,
 ) -> Run:
     """Sample until the error meets the target or the budget is spent. Each family's cells are all visited."""
     part, families = survey.part, families or [()]
@@ -55,17 +52,23 @@ def run(
     size = REPLICATES * sum(count for _, count in design)
     budget = budget or (STRUCTURE_BUDGET if part.cascade else BUDGET) * 10 // max(len(part.kept), 10)
     most = max(budget // (size * width), 1)
-    batches, done, more = [], 0, 1
-    while True:
-        batch = part.sample(design, more, width, rng, tick=progress.stage("sampling", more * size))
+    batches: list[Records] = []
+    done, more, before = 0, 1, calls.made
+    while more > 0:
+        try:
+            batch = part.sample(design, more, width, rng, tick=calls.progress.stage("sampling", more * size))
+        except BudgetSpent:
+            if not batches:
+                raise
+            break
         batches.append(Records.joined([batch], np.log(more)))
         done += more
         records = Records.joined(batches, -np.log(done))
         error = _error(part, records)
-        if error <= MARGIN * target or done >= most:
-            return Run(records, done * size * width, error, exact=False)
-        needed = done * (error / (0.9 * MARGIN * target)) ** 2
-        more = min(math.ceil(needed) - done, 4 * done, most - done)
+        needed = done * (error / (0.9 * MARGIN * target)) ** 2 * (error > MARGIN * target)
+        affordable = 0.9 * calls.left * done / max(calls.made - before, 1)  # a tenth is kept for the design points
+        more = int(min(math.ceil(needed) - done, 4 * done, most - done, affordable))
+    return Run(records, done * size * width, error, exact=False)
 
 
 def _width(survey: Survey) -> int:
@@ -87,6 +90,7 @@ def _design(
     base = (width < LISTED) * max(
         1024 // width if part.cascade else 4096 if part.outputs else 256, 0 if listable else sum(cells)
     )
+    base = math.ceil(base * part.thrift / 3 if part.thrift < 1 else base)
     design: list[tuple[Source, int]] = []
     for family, count in zip(families, cells, strict=True):
         own, spare = {name: edges[name] for name in family}, base / len(families) * (1 if listable else 0.5)
@@ -129,18 +133,3 @@ def _error(part: Part, records: Records) -> float:
         ratios += [(given, everything)] * bool(part.outputs)
     errors = [sample.share(*ratio)[1] for ratio in ratios]
     return max((error for error in errors if error < np.inf), default=0.0)
-
-
-def refuse_undefined(records: Records, units: Mapping[str, Unit | None]) -> None:
-    """A NaN is an error, unless it lies so far out that only our wide search would ever go there."""
-    log_failure = log_sum(records.where(records.failed))
-    limit = min(np.log(NEGLIGIBLE_NAN), log_failure + np.log(1e-3) if log_failure > -np.inf else 0.0)
-    for entry in dict.fromkeys(undefined.entry for undefined in records.undefined):
-        own = [undefined for undefined in records.undefined if undefined.entry == entry]
-        if (log_chance := log_sum(np.array([undefined.log_weight for undefined in own]))) > limit:
-            example = list(max(own, key=lambda undefined: undefined.log_weight).example.items())[:6]
-            at = ", ".join(f"{name} = {(units[name] or ONE).show(value)}" for name, value in example)
-            raise InputError(
-                f"{entry}: is NaN (not a number) with a probability of about {min(math.exp(log_chance), 1):.1g}"
-                f"{', as at ' * bool(at)}{at}; check it, or keep its inputs in range with lower_bound or max()"
-            )

@@ -26,17 +26,18 @@ class Walkers:
     u: Array
     margin: Array
     fit: Array
+    count: int  # that resampling keeps
     stride: float = 0.6
 
     @classmethod
     def at(cls, event: Event, u: Array) -> "Walkers":
-        return cls(event, u, *event(u))
+        return cls(event, u, *event(u), len(u))
 
     def keep(self, rows: Array) -> None:
         self.u, self.margin, self.fit = self.u[rows], self.margin[rows], self.fit[rows]
 
     def resample(self, weight: Array, rng: np.random.Generator) -> None:
-        marks = (np.arange(WALKERS) + rng.random()) / WALKERS
+        marks = (np.arange(self.count) + rng.random()) / self.count
         self.keep(np.searchsorted(np.cumsum(fractions(weight)), marks).clip(max=len(weight) - 1))
 
     def wander(self, steps: int, level: float, heat: float, rng: np.random.Generator) -> None:
@@ -50,9 +51,9 @@ class Walkers:
             self.stride = min(self.stride * np.exp(1.5 * (taken.mean() - 0.4)), 5.0)
 
 
-def descend(event: Event, dimensions: int, rng: np.random.Generator) -> Array:
+def descend(event: Event, dimensions: int, thrift: float, rng: np.random.Generator) -> Array:
     """Points spread as the event is, reached through ever rarer levels. There may be none."""
-    walkers = Walkers.at(event, rng.standard_normal((WALKERS, dimensions)))
+    walkers = Walkers.at(event, rng.standard_normal((max(round(WALKERS * thrift), 50), dimensions)))
     walkers.keep(walkers.fit > -np.inf)
     if not len(walkers.u):
         return walkers.u
@@ -71,20 +72,20 @@ def descend(event: Event, dimensions: int, rng: np.random.Generator) -> Array:
                 break
             level = max(walkers.margin[walkers.margin < level].max(), 0.0)
         walkers.resample(1.0 * (walkers.margin <= level), rng)
-        walkers.wander(4 if level else 8, level, 1.0, rng)
+        walkers.wander((4 if level else 8) // (1 + (thrift < 0.2)), level, 1.0, rng)
         if not level:
             break
     return walkers.u[walkers.margin <= 0]
 
 
-def scatter(event: Event, dimensions: int, rng: np.random.Generator) -> Array:
+def scatter(event: Event, dimensions: int, thrift: float, rng: np.random.Generator) -> Array:
     """Points in each region of the event that a wide throw hits, moved towards where that region is likeliest."""
-    spread = np.repeat(SPREADS, WALKERS if dimensions > 10 else 2 * WALKERS)[:, None]
+    spread = np.repeat(SPREADS, max(round(WALKERS * thrift * (1 + (dimensions <= 10))), 25))[:, None]
     walkers = Walkers.at(event, spread * rng.standard_normal((len(spread), dimensions)))
     hits = np.flatnonzero((walkers.margin <= 0) & (walkers.fit > -np.inf))
-    walkers.keep(rng.permutation(hits)[: WALKERS // 2])
+    walkers.keep(rng.permutation(hits)[: max(round(WALKERS * thrift / 2), 15)])
     if len(hits):
-        walkers.wander(30, 0.0, 1.0, rng)
+        walkers.wander(30 if thrift >= 0.2 else 10, 0.0, 1.0, rng)
     return walkers.u
 
 

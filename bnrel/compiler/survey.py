@@ -9,7 +9,7 @@ from bnrel.arrays import Array, effective_size, fractions, scaled_weights, weigh
 from bnrel.compiler.mixture import Mixture
 from bnrel.compiler.part import Part, Records
 from bnrel.compiler.search import descend, scatter, tempering
-from bnrel.compiler.sources import Blend, Strata
+from bnrel.compiler.sources import Blend, Source, Strata
 from bnrel.compiler.space import Space, Windows
 from bnrel.model.expressions import Expression
 from bnrel.model.terms import Term
@@ -55,7 +55,8 @@ class Survey:
 
 def survey(part: Part, rng: np.random.Generator) -> Survey:
     count = 64 if part.cascade and not part.space.random else 32 if part.cascade else 400
-    prior = part.sample([(Strata(part.space, {}, np.ones(1)), count)], 1, PILOT_WIDTH, rng, pilot=True)
+    count = 1 if _is_settled(part) else max(round(count * part.thrift), 2 if part.cascade else 6)
+    prior = _pilot(part, Strata(part.space, {}, np.ones(1)), count, rng)
     views = _views(prior, prior=prior.log_weight)
     if not views:  # nothing but NaN, which the caller reports
         return Survey(part, {"prior": View(prior, np.zeros(0))}, {}, (), {})
@@ -76,7 +77,8 @@ def survey(part: Part, rng: np.random.Generator) -> Survey:
         return records
 
     if part.outputs:
-        records = learn("failure", found, {}, lambda r: r.where(r.failed))
+        partial = part.cascade and part.cascade.structure.assembly.partial
+        records = learn("failure", found, {}, lambda r: r.where(r.feared if partial else r.failed))
         views.update(_views(records, damage=records.where(records.damaged)))
     if part.epistemic and "failure" in blends:
         learn("parameters", list(blends["failure"].mixtures), {}, _under_all_parameters(part))
@@ -89,6 +91,17 @@ def survey(part: Part, rng: np.random.Generator) -> Survey:
         if part.outputs and _open(part):
             learn("both", found, windows, lambda r: r.where(r.failed) + part.log_likelihood(r))
     return Survey(part, views, blends, tuple(regions), pinned)
+
+
+def _is_settled(part: Part) -> bool:
+    """Whether every origin is the same, and needs no sampling."""
+    return not part.space.random and not (part.cascade and part.cascade.random)
+
+
+def _pilot(part: Part, source: Source, count: int, rng: np.random.Generator) -> Records:
+    if _is_settled(part):
+        return part.sample([(source, count)], 1, 1000, rng, pilot=True, replicates=1)
+    return part.sample([(source, count)], 1, PILOT_WIDTH, rng, pilot=True)
 
 
 def _under_all_parameters(part: Part) -> Callable[[Records], Array]:
@@ -149,7 +162,7 @@ def _search(
             fit = fit + seen.log_misfit(value := points.values[name])
             margins += [np.maximum(seen.low - value, value - seen.high)] * (seen.bounded and name not in windows)
         # Seek out a NaN as if it were a failure, since it must be reported if it can happen.
-        stack = np.nan_to_num([np.broadcast_to(m, len(normal)) for m in margins or [-1.0]], nan=-1.0).clip(
+        stack = np.nan_to_num([np.broadcast_to(m, len(normal)) for m in margins or [np.array(-1.0)]], nan=-1.0).clip(
             -1e150, 1e150
         )
         if not scales:
@@ -157,7 +170,9 @@ def _search(
         return (stack / np.where(scales[0] > 1e-150, scales[0], 1.0)).max(0), np.where(np.isnan(fit), -1e300, fit)
 
     dimensions = len(space.random)
-    return space, [search(event, dimensions, rng) if dimensions else np.zeros((0, 0)) for search in (descend, scatter)]
+    return space, [
+        search(event, dimensions, part.thrift, rng) if dimensions else np.zeros((0, 0)) for search in (descend, scatter)
+    ]
 
 
 def _fitted(part: Part, space: Space, searches: list[Array], rng: np.random.Generator) -> list[Mixture]:
@@ -181,8 +196,8 @@ def _adapt(
     dimensions = len(part.space.random)
     start = (*found, *[Mixture.wide(dimensions, 1.0, 2.0, 3.0)] * (part.cascade is not None or not found))
     blend, least = Blend(part.space, start, fractions(np.ones(len(start))), windows), 3 if part.cascade else 2
-    for done in range(least + (1 if part.cascade else 4)):
-        records = part.sample([(blend, count)], 2 ** max(done - least + 1, 0), PILOT_WIDTH, rng, pilot=True)
+    for done in range(least + (part.thrift == 1) * (1 if part.cascade else 4)):
+        records = _pilot(part, blend, count * 2 ** max(done - least + 1, 0), rng)
         weight = np.bincount(records.origin, scaled_weights(aimed := aim(records)), len(records.u))
         if part.cascade:
             part.cascade.effort = part.cascade.effort.learnt(records.path, aimed)

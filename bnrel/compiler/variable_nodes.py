@@ -43,10 +43,13 @@ def variable_node(
 def _integrated(space: Space, name: str, parents: Mapping[str, Array], edges: Array) -> Array:
     shape = [len(own) - 1 for own in parents.values()]
     cells = math.prod(shape)
-    each = 2 ** int(np.clip(np.log2(QUADRATURE / (cells * len(edges))), 4, 9))
-    normal = next(even_normals(len(space.random), each, each, 1, np.random.default_rng(0)))[0]
+    each = 2 ** int(np.clip(np.log2(QUADRATURE / (cells * len(edges))), 5, 9))
+    normal = np.concatenate(next(even_normals(len(space.random), each, each, cells, np.random.default_rng(0))))
+    # A child's tail comes from the far end of its parents' outer bins, so those ends are sampled more often.
+    spread = np.array([1.0 if other == name else 1 + 1 / len(parents) for other in space.random])
     cell = np.repeat(np.arange(cells), each)
-    points, log_mass = space.confined(np.tile(normal, (cells, 1)), cell_windows(parents, cell))
+    points, log_mass = space.confined(normal * spread, cell_windows(parents, cell))
+    log_mass -= normal**2 @ (spread**2 - 1) / 2
     chances = np.exp(log_normal_mass(*space.bounds(name, points, edges[:-1, None], edges[1:, None])))
     table = (chances * scaled_weights(log_mass, cell, cells)).reshape(-1, cells, each).sum(-1).T
     table[~table.any(1)] = 1.0  # the parents are never in these cells

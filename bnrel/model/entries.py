@@ -1,6 +1,7 @@
 """The building blocks of the schema: groups of keys, and the kinds of value that they take."""
 
 from collections.abc import Callable, Mapping
+from pathlib import Path
 from typing import Annotated, Any, Self
 
 from pydantic import (
@@ -19,7 +20,8 @@ from bnrel.model import units
 from bnrel.model.distributions import Distribution, certain
 from bnrel.model.terms import Scope, Term, parse_term
 from bnrel.model.units import Unit
-from bnrel.model.variables import Variable, check_name, parse_variable
+from bnrel.model.variables import Variable, check, check_name, parse_variable
+from bnrel.readers.text import file_name
 
 
 class Entries(BaseModel):
@@ -71,7 +73,7 @@ def _check_sign(term: Term, value: float | None, sign: str) -> None:
         raise InputError(f"must be {sign}, not {term}")
 
 
-def constant(unit: Unit, sign: str = "") -> GetPydanticSchema:
+def constant(unit: Unit | None, sign: str = "") -> GetPydanticSchema:
     """A quantity, or an expression of constants, as a float in SI."""
 
     def read(entry: Any, scope: Scope) -> float:
@@ -97,16 +99,13 @@ def term(unit: Unit | None, sign: str = "") -> GetPydanticSchema:
     return _with_scope(read)
 
 
-def varying(unit: Unit) -> GetPydanticSchema:
+def varying(unit: Unit | None) -> GetPydanticSchema:
     """A term or a distribution."""
     return _with_scope(lambda entry, scope: _varying(entry, scope, unit))
 
 
-def _varying(entry: Any, scope: Scope, unit: Unit) -> Variable:
-    if isinstance(variable := parse_variable(entry), Distribution):
-        variable.check(scope, unit)
-    else:
-        scope.check(variable, unit)
+def _varying(entry: Any, scope: Scope, unit: Unit | None) -> Variable:
+    check(variable := parse_variable(entry), scope, unit)
     return variable
 
 
@@ -137,3 +136,4 @@ Force = Annotated[float, constant(units.FORCE, "positive")]
 Angle = Annotated[float, constant(units.ANGLE)]
 Coefficient = Annotated[float, constant(units.ONE, "zero or more")]
 Positive = Annotated[float, constant(units.ONE, "positive")]
+FileName = Annotated[Path, PlainValidator(file_name)]

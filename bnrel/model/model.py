@@ -8,6 +8,7 @@ from typing import Any, Self
 from bnrel.errors import InputError, within
 from bnrel.model.overrides import overridden
 from bnrel.model.schema import read_problem
+from bnrel.readers.kinds import is_moordyn
 from bnrel.readers.yaml import read_yaml
 
 
@@ -24,9 +25,10 @@ class Model:
 
     @classmethod
     def read(cls, path: str | PathLike[str], overrides: Mapping[str, Any] | None = None) -> Self:
-        """Read a model file, with the entries at the paths in ``overrides`` replaced."""
+        """Read a model file or a MoorDyn file, with the entries at the paths in ``overrides`` replaced."""
         with within(path):
-            entries = read_yaml(Path(path))
+            mooring = {"structure": {"type": "mooring", "moordyn": Path(path).name}}
+            entries = mooring if is_moordyn(Path(path)) else read_yaml(Path(path))
             if not isinstance(entries, dict):
                 raise InputError("not a model: expected keys such as variables, limit_states and structure")
         return cls._changed(entries, Path(path), overrides or {})

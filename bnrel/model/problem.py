@@ -54,6 +54,8 @@ class Problem:
     seed: int
     target_error: float
     max_samples: int | None
+    max_calls: int | None = None
+    warnings: tuple[str, ...] = ()
     period: str | None = None
     notes: tuple[str, ...] = ()  # what was assumed
 

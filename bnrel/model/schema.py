@@ -14,7 +14,9 @@ from bnrel.model.distributions import Distribution
 from bnrel.model.entries import Entries, Name
 from bnrel.model.expressions import Expression
 from bnrel.model.mooring import MooringEntries
+from bnrel.model.own_solver import OwnSolverEntries
 from bnrel.model.problem import Problem, Progression
+from bnrel.model.response_table import TableEntries
 from bnrel.model.springs import SpringsEntries
 from bnrel.model.structure import StructureEntries
 from bnrel.model.terms import Scope, Term, parse_term
@@ -26,6 +28,8 @@ STRUCTURES: dict[str, type[StructureEntries]] = {
     "springs": SpringsEntries,
     "mooring": MooringEntries,
     "truss": TrussEntries,
+    "table": TableEntries,
+    "python": OwnSolverEntries,
 }
 RAO_NOTE = "An RAO table keeps its value below its lowest frequency, and is zero above its highest."
 GENERATED = r"system|(tally|any)_\d+"
@@ -46,6 +50,7 @@ class ModelEntries(Entries):
     seed: Annotated[int, Field(ge=0)] = 0
     target_error: Annotated[float, Field(gt=0, lt=1)] = 0.01
     max_samples: Annotated[int, Field(ge=1000)] | None = None
+    max_calls: Annotated[int, Field(ge=1)] | None = None
 
 
 def read_problem(entries: Mapping[str, Any], folder: Path) -> Problem:
@@ -74,8 +79,11 @@ def read_problem(entries: Mapping[str, Any], folder: Path) -> Problem:
         seed=model.seed,
         target_error=model.target_error,
         max_samples=model.max_samples,
+        max_calls=model.max_calls,
+        warnings=tuple(dict.fromkeys(scope.warnings)),
         period=model.period,
         notes=(
+            *scope.notes,
             *(structure.assembly.assumptions if structure else ()),
             *[RAO_NOTE] * any("rao" in own for own in model.responses.values()),
         ),

@@ -3,6 +3,7 @@
 import inspect
 import math
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from numbers import Real
 from pathlib import Path
@@ -92,8 +93,33 @@ class Function:
         return cls(function, tuple(p.name for p in named if p.default is p.empty))
 
     def __call__(self, values: Values) -> Array:
+        return self.tried(values)[0]
+
+    def tried(self, values: Values) -> tuple[Array, bool]:
+        """Its values, and whether it could take all the cases at once."""
+        columns = dict(zip(self.names, np.broadcast_arrays(*(values[name] for name in self.names)), strict=True))
+        shape = next((column.shape for column in columns.values()), ())
         with np.errstate(all="ignore"):
-            return np.asarray(self.function(**{name: values[name] for name in self.names}), float)
+            if math.prod(shape) > 1:
+                with suppress(TypeError, ValueError):
+                    together = np.asarray(self.function(**columns), float)
+                    # A function written for one case, with np.sum or np.max in it, may mix the cases without a word.
+                    ends = np.array([self._one(columns, i) for i in (0, -1)])
+                    if together.shape == shape and np.allclose(
+                        together[[0, -1]], ends, rtol=1e-6, atol=0, equal_nan=True
+                    ):
+                        return together, True
+            return np.array([self._one(columns, i) for i in np.ndindex(shape)]).reshape(shape), False
+
+    def _one(self, columns: Values, case: Any) -> float:
+        try:
+            return float(np.reshape(self.function(**{name: own[case] for name, own in columns.items()}), ()))
+        except (TypeError, IndexError):  # it may take nothing but arrays
+            return float(np.reshape(self.function(**{name: own[case][None] for name, own in columns.items()}), ()))
+        except (ArithmeticError, ValueError) as error:
+            if isinstance(error, ValueError) and "domain" not in str(error) and "expected a" not in str(error):
+                raise
+            return math.nan  # where NumPy would have said so
 
     def __str__(self) -> str:
         return f"{getattr(self.function, '__name__', 'function')}({', '.join(self.names)})"
@@ -124,6 +150,9 @@ class Scope:
     constants: dict[str, Array] = field(default_factory=dict)
     bare: set[str] = field(default_factory=set)  # written as non-zero numbers with no unit
     used: set[str] = field(default_factory=set)
+    shown: dict[str, Unit] = field(default_factory=dict)  # units that the entries themselves do not tell
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
 
     def check(self, term: Term, wanted: Unit | None = None) -> Unit | None:
         """The term's unit, once its names are known to exist and its unit to be of the kind wanted."""

@@ -43,25 +43,27 @@ class Datum:
 
 @dataclass(frozen=True)
 class Reshaped:
-    """A prior law, with its scores at SCORES moved to ``rows``, (..., len(SCORES))."""
+    """A prior law, with its scores at SCORES moved to a weighted sum of some rows of a ``table``."""
 
     prior: Law
-    rows: Array
+    table: Array
+    corners: Sequence[tuple[Array, tuple[Array, ...]]]  # each with its weight and its row
+
+    def _at(self, place: Array) -> Array:
+        return np.asarray(sum(weight * self.table[(*row, place)] for weight, row in self.corners))
 
     def value(self, score: Array) -> Array:
         piece = np.clip(np.searchsorted(SCORES, score) - 1, 0, len(SCORES) - 2)
-        low, high = self._ends(piece)
+        low, high = self._at(piece), self._at(piece + 1)
         return self.prior.value(low + (high - low) * (score - SCORES[piece]) / (SCORES[1] - SCORES[0]))
 
     def score(self, value: Array) -> Array:
-        own = self.prior.score(value)
-        piece = (self.rows[..., 1:-1] < np.asarray(own)[..., None]).sum(-1)
-        low, high = self._ends(piece)
+        own, piece = self.prior.score(value), np.zeros((), int)
+        for stride in 2 ** np.arange(6, -1, -1):  # a binary search in every row at once
+            further = np.minimum(piece + stride, len(SCORES) - 2)
+            piece = np.where(self._at(further) < own, further, piece)
+        low, high = self._at(piece), self._at(piece + 1)
         return np.asarray(SCORES[piece] + (own - low) / (high - low) * (SCORES[1] - SCORES[0]))
-
-    def _ends(self, piece: Array) -> tuple[Array, Array]:
-        row = (np.arange(len(self.rows)),) if self.rows.ndim > 1 else ()
-        return self.rows[(*row, piece)], self.rows[(*row, piece + 1)]
 
 
 def updated(problem: Problem, observations: Mapping[str, Sequence[Any]]) -> Problem:
@@ -187,9 +189,9 @@ def _conditional(priors: Mapping[str, Law], name: str, axes: list[Array], table:
         np.clip(np.interp(score, axis, np.arange(len(axis))), 0, len(axis) - 1.000001)
         for score, axis in zip(scores, axes, strict=True)
     ]
-    rows = np.zeros(())
+    corners = []
     for corner in itertools.product((0, 1), repeat=len(axes)):
         weight = np.prod([np.abs(1 - side - place % 1) for side, place in zip(corner, places, strict=True)], axis=0)
         index = tuple(place.astype(int) + side for side, place in zip(corner, places, strict=True))
-        rows = rows + np.asarray(weight)[..., None] * table[index]
-    return Reshaped(priors[name], rows)
+        corners.append((weight, index))
+    return Reshaped(priors[name], table, corners)

@@ -9,12 +9,13 @@ from typing import Any
 import numpy as np
 
 from bnrel.errors import InputError, unknown, within
-from bnrel.model.distributions import Distribution, is_distribution, parse_distribution
+from bnrel.model.distributions import OPTIONS, Distribution, is_distribution, parse_distribution
 from bnrel.model.expressions import RESERVED
 from bnrel.model.formulas import response_variables, tendon_variable
 from bnrel.model.long_term import GumbelFit
 from bnrel.model.terms import Quantity, Scope, Term, parse_term
-from bnrel.model.units import FORCE, KILONEWTON
+from bnrel.model.units import FORCE, KILONEWTON, TIME, Unit
+from bnrel.readers.text import file_name
 
 Variable = Term | Distribution
 
@@ -54,6 +55,8 @@ def read_variables(entries: Mapping[str, Any], responses: Mapping[str, Any], sco
     places = {name: f"variables.{name}" for name in entries}
     for name, entry in entries.items():
         with within(places[name]):
+            if isinstance(entry, Mapping) and "metocean" in entry:
+                entry = _from_record(name, entry, scope)
             parsed[name] = (
                 GumbelFit.parse(entry) if isinstance(entry, Mapping) and "fit" in entry else parse_variable(entry)
             )
@@ -82,6 +85,38 @@ def read_variables(entries: Mapping[str, Any], responses: Mapping[str, Any], sco
     return variables
 
 
+def check(variable: Variable, scope: Scope, wanted: Unit | None = None) -> Unit | None:
+    """The variable's unit, once it is known to make sense."""
+    return variable.check(scope, wanted) if isinstance(variable, Distribution) else scope.check(variable, wanted)
+
+
+def _from_record(name: str, entry: Mapping[str, Any], scope: Scope) -> dict[str, Any]:
+    """``{metocean: FILE}`` is the wave height, and with ``given: hs`` the period. Returns the fitted entry."""
+    from bnrel.model.metocean import fit_file, period_given
+
+    own = ("metocean", "given", "hs_column", "period_column")
+    for key in entry.keys() - {*own, *OPTIONS[1:]}:
+        raise unknown("key", key, (*own, *OPTIONS[1:]))
+    columns = (None if entry.get(key) is None else str(entry[key]) for key in own[2:])
+    fit, rest = (
+        fit_file(scope.folder / file_name(entry["metocean"]), *columns),
+        {k: v for k, v in entry.items() if k not in own},
+    )
+    if "given" in entry:
+        scope.notes.append(
+            f"{name} is the {fit._seas.period_kind} period, lognormal given the height, fitted to {entry['metocean']}."
+        )
+        scope.shown[name] = TIME
+        return period_given(fit, check_name(entry["given"])) | rest
+    scope.notes.append(
+        f"{name} is fitted to {entry['metocean']}, as independent sea states of {fit.duration / 3600:.3g} h."
+    )
+    scope.warnings += [f"{entry['metocean']}: {warning}" for warning in fit.warnings]
+    if isinstance(rest.get("maximum_of"), Mapping):
+        rest["maximum_of"] = {"duration": fit.duration, **rest["maximum_of"]}
+    return {"dist": "exp_weibull", "scale": f"{fit.scale!r} m", "shape": fit.shape, "exponent": fit.exponent} | rest
+
+
 def enter(name: str, variable: Variable, scope: Scope) -> None:
     if isinstance(variable, Distribution):
         unit, bare = variable.check(scope), variable.is_bare(scope)
@@ -93,6 +128,6 @@ def enter(name: str, variable: Variable, scope: Scope) -> None:
         # A derived quantity is shown in the unit that its kind was first written in.
         alike = (other for other in scope.units.values() if other and other.dimension == unit.dimension)
         unit = unit if unit.factor != 1 else next(alike, KILONEWTON if unit == FORCE else unit)
-    scope.units[name] = unit
+    scope.units[name] = unit or scope.shown.get(name)
     if bare:
         scope.bare.add(name)

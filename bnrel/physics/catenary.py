@@ -15,15 +15,22 @@ from scipy.optimize.elementwise import find_root
 from bnrel.arrays import Array
 from bnrel.errors import InputError, SolverError
 
+BUOY_HEIGHT = 2.0  # m: a buoy loses its buoyancy over this distance as it surfaces
+
 
 @dataclass(frozen=True)
 class Segment:
-    """Unstretched length (m), wet weight (N/m, negative if buoyant), EA (N) and the seabed's friction coefficient."""
+    """Unstretched length (m), wet weight (N/m, negative if buoyant), EA (N) and the seabed's friction coefficient.
+
+    At its lower end there may be a ``clump`` weight, or a buoy with that weight and a ``buoyancy`` (N).
+    """
 
     length: float
     wet_weight: float
     axial_stiffness: float
     friction: float = 0.0
+    clump: float = 0.0
+    buoyancy: float = 0.0
 
     def hanging(self, horizontal: Array, vertical: Array, length: Array) -> tuple[Array, Array]:
         """Span and rise of a suspended ``length``, given H and V at its top.
@@ -34,7 +41,7 @@ class Segment:
         Both differences are rearranged, since they cancel badly in a light, taut line.
         """
         weight, bottom = self.wet_weight, vertical - self.wet_weight * length
-        t_top, t_bottom = np.hypot(horizontal, vertical), np.hypot(horizontal, bottom)
+        t_top, t_bottom = magnitude(horizontal, vertical), magnitude(horizontal, bottom)
         stretch = length / self.axial_stiffness
         rise = (vertical + bottom) * (length / (t_top + t_bottom) + stretch / 2)
         if weight == 0:
@@ -68,12 +75,15 @@ class Tensions:
 class Line:
     """Segments from the fairlead down, with the fairlead ``height`` (m) above the anchor.
 
-    With ``seabed``, a flat seabed passes through the anchor.
+    With ``seabed``, a flat seabed passes through the anchor; otherwise it is ``clearance`` (m) below it.
+    ``submergence`` (m) is the fairlead's depth, which tells when a buoy surfaces.
     """
 
     segments: tuple[Segment, ...]
     height: float
     seabed: bool = True
+    clearance: float = np.inf
+    submergence: float = np.inf
 
     @property
     def length(self) -> float:
@@ -87,20 +97,31 @@ class Line:
     @property
     def weight(self) -> float:
         """The scale of the forces in a slack line: its weight and buoyancy together, and never zero."""
-        return sum(abs(segment.wet_weight) * segment.length for segment in self.segments) + 1e-3
+        return sum(abs(s.wet_weight) * s.length + s.clump + s.buoyancy for s in self.segments) + 1e-3
 
     @property
     def slack(self) -> float:
         """An H small enough to stand for none."""
         return 1e-13 * self.weight
 
-    def pieces(self, vertical: Array) -> list[tuple[Segment, Array, Array]]:
-        """Each segment, from the fairlead down, with V at its top and the length of it that lies on the seabed."""
-        tops = [vertical]
+    def _verticals(self, horizontal: Array, vertical: Array) -> list[tuple[Segment, Array, Array]]:
+        """Each segment with V at its top and bottom, were there no seabed."""
+        found, depth, buoyed = [], np.array(self.submergence), any(segment.buoyancy for segment in self.segments)
         for segment in self.segments:
-            tops.append(tops[-1] - segment.wet_weight * segment.length)
+            found.append((segment, vertical, vertical - segment.wet_weight * segment.length))
+            if buoyed:
+                depth = depth + segment.hanging(horizontal, vertical, np.array(segment.length))[1]
+            vertical = found[-1][2] - segment.clump + segment.buoyancy * np.clip(depth / BUOY_HEIGHT + 0.5, 0, 1)
+        return found
+
+    def hanging_weight(self, horizontal: Array, vertical: Array) -> Array:
+        """V at the top less V at the bottom, of a line that is clear of the seabed."""
+        return vertical - self._verticals(horizontal, vertical)[-1][2]
+
+    def pieces(self, horizontal: Array, vertical: Array) -> list[tuple[Segment, Array, Array]]:
+        """Each segment, from the fairlead down, with V at its top and the length of it that lies on the seabed."""
         pieces, grounded = [], np.full(np.shape(vertical), self.seabed)
-        for segment, top, bottom in reversed(list(zip(self.segments, tops, tops[1:], strict=False))):
+        for segment, top, bottom in reversed(self._verticals(horizontal, vertical)):
             if segment.wet_weight > 0:
                 laid = grounded * np.clip(-bottom / segment.wet_weight, 0.0, segment.length)
             else:
@@ -113,7 +134,7 @@ class Line:
         """Span and height of the fairlead from the anchor, given H and V there."""
         span = rise = np.zeros(())
         pull = horizontal
-        for segment, top, laid in self.pieces(vertical):
+        for segment, top, laid in self.pieces(horizontal, vertical):
             across, up = segment.hanging(horizontal, top, segment.length - laid)
             along, pull = segment.lying(pull, laid)
             span, rise = span + across + along, rise + up
@@ -122,40 +143,47 @@ class Line:
     def tensions(self, horizontal: Array, vertical: Array) -> Tensions:
         """The tensions along the line, given H and V at the fairlead."""
         greatest, pull, bottom = [], horizontal, vertical
-        for segment, top, laid in self.pieces(vertical):
+        for segment, top, laid in self.pieces(horizontal, vertical):
             bottom = np.where(laid > 0, 0.0, top - segment.wet_weight * segment.length)
-            greatest.append(np.hypot(pull, np.maximum(np.abs(top), np.abs(bottom))))
+            greatest.append(magnitude(pull, np.maximum(np.abs(top), np.abs(bottom))))
             pull = segment.lying(pull, laid)[1]
         return Tensions(np.stack(greatest, -1), pull, bottom)
 
-    def clears_seabed(self, horizontal: Array, vertical: Array) -> Array:
-        """False where a sag above a buoyant segment would pass through the seabed."""
-        level = lowest = np.full(np.shape(vertical), self.height)
-        for segment, top, laid in self.pieces(vertical):
+    def greatest_drop(self, horizontal: Array, vertical: Array) -> Array:
+        """How far the line's lowest point is below the fairlead."""
+        drop = greatest = np.zeros(np.shape(vertical))
+        for segment, top, laid in self.pieces(horizontal, vertical):
             hanging = segment.length - laid
             if segment.wet_weight > 0:
                 to_sag = np.clip(top / segment.wet_weight, 0.0, hanging)
-                lowest = np.minimum(lowest, level - segment.hanging(horizontal, top, to_sag)[1])
-            level = level - segment.hanging(horizontal, top, hanging)[1]
-            lowest = np.minimum(lowest, level)
-        return (lowest > -1e-6 * self.length) | (not self.seabed)
+                greatest = np.maximum(greatest, drop + segment.hanging(horizontal, top, to_sag)[1])
+            drop = drop + segment.hanging(horizontal, top, hanging)[1]
+            greatest = np.maximum(greatest, drop)
+        return greatest
 
-    def vertical_at(self, horizontal: Array) -> Array:
-        """V at the fairlead, given H."""
-        # At this V the stretch alone would span the height.
-        bound = 2 * (self.weight + abs(self.height) / self.compliance)
-        return _root(lambda v, h: self.reach(h, v)[1] - self.height, -bound, bound, horizontal)
+    def clears_seabed(self, horizontal: Array, vertical: Array) -> Array:
+        """False where the line would pass through the seabed, anywhere but next to an anchor that lies on it."""
+        room = self.height + (0.0 if self.seabed else self.clearance) + 1e-6 * self.length
+        return self.greatest_drop(horizontal, vertical) < room
 
-    def forces_at(self, span: Array) -> tuple[Array, Array]:
+    def vertical_at(self, horizontal: Array, height: Array | None = None) -> Array:
+        """V at the fairlead, given H, and its height if that is not the line's own."""
+        height = np.array(self.height) if height is None else height
+        bound = 2 * (self.weight + np.abs(height).max() / self.compliance)  # here the stretch alone spans the height
+        return _root(lambda v, h, z: self.reach(h, v)[1] - z, -bound, bound, horizontal, height)
+
+    def forces_at(self, span: Array, height: Array | None = None) -> tuple[Array, Array]:
         """H and V at the fairlead, given its horizontal distance from the anchor."""
+        height = np.array(self.height) if height is None else height
 
-        def span_at(log_horizontal: Array) -> Array:
+        def gap(log_horizontal: Array, span: Array, height: Array) -> Array:
             horizontal = np.exp(log_horizontal)
-            return self.reach(horizontal, self.vertical_at(horizontal))[0]
+            return self.reach(horizontal, self.vertical_at(horizontal, height))[0] - span
 
         low, high = np.log(self.slack), np.log(1e3 * (self.weight + (np.max(span) + self.length) / self.compliance))
-        horizontal = np.exp(_root(lambda h, x: span_at(h) - x, low, high, np.maximum(span, span_at(low))))
-        return horizontal, self.vertical_at(horizontal)
+        least = gap(low, np.zeros(()), height) * (1 + 1e-14)  # a shorter span only leaves more of the line lying slack
+        horizontal = np.exp(_root(gap, low, high, np.maximum(span, least), height))
+        return horizontal, self.vertical_at(horizontal, height)
 
     def span_for(self, pretension: float) -> float:
         """The span at which the tension at the fairlead is ``pretension``."""
@@ -167,6 +195,11 @@ class Line:
             least = float(self.vertical_at(np.array(self.slack)))
             raise InputError(f"too low: with its anchor right below, this line already pulls {least / 1e3:.5g} kN")
         return float(reach(_root(lambda angle: reach(angle)[1] - self.height, -np.pi / 2, np.pi / 2))[0])
+
+
+def magnitude(a: Array, b: Array) -> Array:
+    """As np.hypot, which is several times slower for guarding against an overflow that forces never reach."""
+    return np.sqrt(a * a + b * b)
 
 
 def _root(function: Callable[..., Array], low: float, high: float, *arguments: Array) -> Array:

@@ -61,8 +61,8 @@ class LineCurve:
         """H and V at the fairlead."""
         if np.any(span <= self.shortest):
             raise SolverError(
-                f"a line with a buoyant segment touches the seabed between its ends at spans up to "
-                f"{self.shortest:.5g} m; only contact next to the anchor is supported"
+                f"a line touches the seabed between its ends at spans up to "
+                f"{self.shortest:.5g} m; only contact next to an anchor on the seabed is supported"
             )
         piece, x = self._locate(span)
         return np.polyval(self.horizontal.take(piece, axis=1), x), np.polyval(self.vertical.take(piece, axis=1), x)

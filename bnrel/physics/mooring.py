@@ -1,6 +1,6 @@
 """A spread mooring, solved quasi-statically with heave, roll and pitch held fixed."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -8,12 +8,13 @@ import numpy as np
 
 from bnrel.arrays import Array
 from bnrel.errors import SolverError
-from bnrel.physics.catenary import Line
+from bnrel.physics.catenary import Line, magnitude
 from bnrel.physics.equilibrium import Plan, equilibrium
 from bnrel.physics.line_curve import LineCurve
 from bnrel.physics.structure import Response
 
 LIFTED = "a line lifts its suction caisson, whose capacity is that for a horizontal pull"
+TENDON = "a taut line is nearly vertical, so holding heave fixed overstates its tension: a real hull would set down"
 
 
 @dataclass(frozen=True)
@@ -67,30 +68,35 @@ class Mooring:
         return pull
 
     def respond(self, lost: Array, loads: Mapping[str, Array], capacities: Array | None = None) -> Response:
-        direction = np.exp(1j * loads["heading"])
-        pushes = (name.removesuffix("force") for name in loads if name.endswith("force"))
-        total = sum(loads[f"{push}force"] * np.exp(1j * loads[f"{push}heading"]) for push in pushes)
-        position, yaw = equilibrium(self._plan, ~lost, np.where(lost.all(1), 0.0, total))
-        return self.held(lost, position + loads["surge"] * direction, yaw)
+        position, yaw = equilibrium(self._plan, ~lost, np.where(lost.all(1), 0.0, total_force(loads)))
+        return self.held(lost, position + loads["surge"] * np.exp(1j * loads["heading"]), yaw)
 
     def held(self, lost: Array, position: Array, yaw: Array) -> Response:
         """The response with the vessel held at ``position`` (x + iy, m) and ``yaw`` (rad)."""
         span = np.where(lost, self._plan.reach, np.abs(self._plan.chords(position, yaw)[1]))
-        demands, forces, lift = np.zeros((*lost.shape, self.modes)), np.zeros(lost.shape), np.zeros(lost.shape)
-        for curve, legs in self._curves:
-            horizontal, vertical = curve.forces_at(span[:, legs])
-            tensions = curve.line.tensions(horizontal, vertical)
-            demands[:, legs, : len(curve.line.segments)] = tensions.segments
-            demands[:, legs, -1] = np.hypot(tensions.anchor_horizontal, tensions.anchor_vertical)
-            forces[:, legs], lift[:, legs] = np.hypot(horizontal, vertical), tensions.anchor_vertical
-        if not np.isfinite(demands).all():
-            raise SolverError("the mooring's tensions are not finite")
-        lifted = (lift > 0) & ~lost & [leg.caisson for leg in self.legs]
-        holding = ~lost
-        return Response(
-            demands * holding[:, :, None],
-            forces * holding,
-            np.abs(position),
-            holding.sum(1) > 0,
-            {LIFTED: lifted.sum(1) > 0},
-        )
+        lines = [(curve.line, legs, *curve.forces_at(span[:, legs])) for curve, legs in self._curves]
+        return line_response(lines, ~lost, np.abs(position), [leg.caisson for leg in self.legs], self.modes)
+
+
+def total_force(loads: Mapping[str, Array]) -> Array:
+    """x + iy, in N."""
+    pushes = (name.removesuffix("force") for name in loads if name.endswith("force"))
+    return np.sum([loads[f"{push}force"] * np.exp(1j * loads[f"{push}heading"]) for push in pushes], axis=0)
+
+
+def line_response(
+    lines: Iterable[tuple[Line, Array, Array, Array]], holding: Array, offset: Array, caissons: list[bool], modes: int
+) -> Response:
+    """From each kind of line with the components that are of it, and their H and V, (cases, those components)."""
+    demands, forces = np.zeros((*holding.shape, modes)), np.zeros(holding.shape)
+    lifting, steep = np.zeros((2, *holding.shape), bool)
+    for line, own, horizontal, vertical in lines:
+        tensions = line.tensions(horizontal, vertical)
+        demands[:, own, : len(line.segments)] = tensions.segments
+        demands[:, own, -1] = magnitude(tensions.anchor_horizontal, tensions.anchor_vertical)
+        forces[:, own], lifting[:, own] = magnitude(horizontal, vertical), tensions.anchor_vertical > 0
+        steep[:, own] = line.seabed & (tensions.anchor_vertical > 3 * horizontal)
+    if not np.isfinite(demands).all():
+        raise SolverError("the mooring's tensions are not finite")
+    cautions = {LIFTED: (lifting & holding & caissons).sum(1) > 0, TENDON: (steep & holding).sum(1) > 0}
+    return Response(demands * holding[:, :, None], offset, holding.sum(1) > 0, forces * holding, cautions)

@@ -22,4 +22,4 @@ class Springs:
         stands = total > 0
         extension = loads["load"] / np.where(stands, total, np.inf)
         forces = stiffness * extension[:, None]
-        return Response(forces[:, :, None], forces, np.abs(extension), stands)
+        return Response(forces[:, :, None], np.abs(extension), stands, forces)

@@ -15,21 +15,24 @@ class Response:
     ----------
     demands : (cases, components, modes)
         What is set against the capacity of each failure mode.
-    forces : (cases, components)
-        The one force that describes a component to an engineer, in N.
     offset : (cases,)
         Displacement from rest, in m.
     stands : (cases,)
         False where the load cannot be carried. The other fields mean nothing there.
+    forces : (cases, components), optional
+        The one force that describes a component to an engineer, in N, if it is not its greatest demand.
     cautions
         Each message with the cases, (cases,), in which the solver's assumptions are in doubt.
+    unknown : (cases,), optional
+        True where the solver has no answer, as outside a table.
     """
 
     demands: Array
-    forces: Array
     offset: Array
     stands: Array
+    forces: Array | None = None
     cautions: Mapping[str, Array] = field(default_factory=dict)
+    unknown: Array | None = None
 
 
 class Structure(Protocol):

@@ -108,4 +108,4 @@ class Truss:
         forces *= root * (np.abs(forces) > 1e-11 * scale[:, None])  # rounding must not load an idle member
         node_of = np.eye(len(self.nodes))[np.nonzero(self.free)[0]]
         offset = np.sqrt((displacements**2 @ node_of).max(1))
-        return Response(np.maximum(np.stack([forces, -forces], -1), 0.0), forces, offset, stands)
+        return Response(np.maximum(np.stack([forces, -forces], -1), 0.0), offset, stands, forces)

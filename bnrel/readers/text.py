@@ -1,7 +1,9 @@
 """The one place where a user's bytes become text."""
 
 import codecs
+from os import PathLike
 from pathlib import Path
+from typing import Any
 
 from bnrel.errors import InputError
 
@@ -13,6 +15,13 @@ MARKS = (  # UTF-32 first, since its mark starts with that of UTF-16
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
+
+
+def file_name(entry: Any) -> Path:
+    """A model written on Windows must find its files elsewhere too."""
+    if not isinstance(entry, str | PathLike) or "\0" in str(entry):
+        raise InputError(f"expected the name of a file, got {repr(entry)[:60]}")
+    return Path(str(entry).replace("\\", "/")).expanduser()
 
 
 def read_bytes(path: Path, limit: int) -> bytes:
@@ -28,8 +37,11 @@ def read_bytes(path: Path, limit: int) -> bytes:
 
 
 def read_text(path: Path, limit: int) -> str:
-    """The file as text with plain line ends and spaces, whichever way it was saved."""
-    content = read_bytes(path, limit)
+    return decoded(read_bytes(path, limit))
+
+
+def decoded(content: bytes) -> str:
+    """Text with plain line ends and spaces, whichever way it was saved."""
     try:
         text = content.decode(_encoding(content))
     except UnicodeError as error:

@@ -1,6 +1,8 @@
 """YAML 1.2 as plain data, within limits."""
 
+import re
 import warnings
+from itertools import accumulate
 from pathlib import Path
 from typing import Any
 
@@ -21,6 +23,9 @@ def read_yaml(path: Path) -> Any:
 
 def parse_yaml(text: str) -> Any:
     too_deep = InputError(f"nested deeper than the limit of {MAX_DEPTH} levels")
+    brackets = accumulate(1 if mark in "[{" else -1 for mark in re.findall(r"[\[\]{}]", text))
+    if max(brackets, default=0) > 10 * MAX_DEPTH:  # the parser would take seconds to find that out
+        raise too_deep
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", YAMLWarning)

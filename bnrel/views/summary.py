@@ -140,3 +140,19 @@ def sweep_summary(entry: str, rows: Sequence[Mapping[str, Any]]) -> str:
             ]
         )
     )
+
+
+def fit_summary(fit: Mapping[str, Any]) -> str:
+    length = f", {fit['years']:.3g} years in all" if fit["years"] else ""
+    rows = [
+        ("Read", fit["description"] + (f": {fit['count']:,} sea states{length}" if fit["count"] else "")),
+        ("Dropped", ", ".join(f"{count:,} {reason}" for reason, count in fit["dropped"].items()) or "nothing"),
+        ("Hs", f"mean {fit['mean']:.2f} m, highest {fit['max']:.2f} m"),
+        (
+            "Fit",
+            f"{{dist: exp_weibull, scale: {fit['scale']:.4g} m, shape: {fit['shape']:.4g}, exponent: {fit['exponent']:.4g}}}",
+        ),
+    ]
+    values = [(f"{years} year{'s' * (years > 1)}", f"{hs:.2f} m") for years, hs in fit["return_values"].items()]
+    heading = f"Return values, of {fit['duration'] / 3600:.3g}-hour sea states"
+    return "\n".join([*(f"{label:<9}{text}" for label, text in rows), "", heading, *columns(values)])

@@ -114,7 +114,7 @@ class PlasticBundle:
     def respond(self, lost, loads, capacities=None):
         left = loads["load"] - np.where(lost, capacities[:, :, 0], 0).sum(1)
         forces = (left / np.maximum((~lost).sum(1), 1))[:, None] * ~lost
-        return Response(forces[:, :, None], forces, 0 * left, ~lost.all(1))
+        return Response(forces[:, :, None], 0 * left, ~lost.all(1))
 
 
 def test_a_ductile_structure_is_told_the_capacities_that_were_drawn():

@@ -28,7 +28,7 @@ def test_awkward_lines(name):
         at_anchor = line.tensions(horizontal, vertical)
         found = [horizontal, vertical, at_anchor.anchor_horizontal, at_anchor.anchor_vertical]
         assert found == pytest.approx([case.H_B, case.V_B, case.H_A, case.V_A], abs=tolerance * scale)
-        assert line.pieces(vertical)[0][2] == pytest.approx(case.laid_length, abs=10 * tolerance * case.L)
+        assert line.pieces(horizontal, vertical)[0][2] == pytest.approx(case.laid_length, abs=10 * tolerance * case.L)
 
 
 @pytest.mark.parametrize("seed", range(8))

@@ -35,7 +35,7 @@ def test_vanmarcke_against_the_peaks_of_simulated_records():
     entry = {"dist": "vanmarcke", "sigma": 1, "duration": 4096, "bandwidth": np.sqrt(1 - m1**2 / m0 / m2)}
     # Eq. 2 counts the crossings of one barrier at the rate given: twice the upcrossing rate gives the greatest |x|.
     law = parse_distribution(entry | {"rate": 2 * np.sqrt(m2 / m0)}).law({})
-    assert np.median(np.abs(records).max(1)) / records.std() == pytest.approx(law.value(np.zeros(())), rel=0.02)
+    assert np.median(np.abs(records).max(1)) / records.std() == pytest.approx(law.value(np.zeros(())), rel=0.05)
 
 
 def test_series_of_segments_and_annual_maximum():

@@ -1,0 +1,64 @@
+"""A mooring's ``line_types``."""
+
+from typing import Annotated, Self
+
+from pydantic import model_validator
+
+from bnrel.arrays import Array
+from bnrel.errors import InputError
+from bnrel.model.distributions import Distribution, parametric
+from bnrel.model.entries import Capacity, Coefficient, Entries, Force, Length, choice, constant, term
+from bnrel.model.terms import Formula, Quantity, Term
+from bnrel.model.units import FORCE, FORCE_PER_LENGTH, ONE
+from bnrel.physics.catenary import Segment
+
+GRADES = {"r3": 0.0223, "r3s": 0.0249, "r4": 0.0274, "r4s": 0.0304, "r5": 0.0320}
+THICKEST = 0.25  # m; beyond real chain the formula bends over
+
+
+class Chain(Entries):
+    """A lognormal strength whose mean is ``bias`` times the breaking load of the grade and nominal diameter."""
+
+    grade: Annotated[str, choice(*GRADES)]
+    diameter: Length
+    cov: Annotated[Term, term(ONE, "positive")]
+    bias: Annotated[Term, term(ONE, "positive")] = Quantity(1.0)
+
+    @model_validator(mode="after")
+    def _is_nominal(self) -> Self:
+        if self.diameter > THICKEST:
+            raise InputError(
+                "diameter: give the bar's nominal one, such as 120 mm, not MoorDyn's volume-equivalent one"
+            )
+        return self
+
+    def capacity(self) -> Distribution:
+        millimetres = 1e3 * self.diameter
+        breaking_load = 1e3 * GRADES[self.grade] * millimetres**2 * (44 - 0.08 * millimetres)
+
+        def mean_strength(bias: Array) -> Array:
+            return bias * breaking_load
+
+        return parametric("lognormal", mean=Formula(mean_strength, {"bias": self.bias}, FORCE), cov=self.cov)
+
+
+class LineType(Entries):
+    wet_weight: Annotated[float, constant(FORCE_PER_LENGTH)] | None = None
+    axial_stiffness: Force | None = None
+    friction: Coefficient = 0.0
+    capacity: Capacity | None = None
+    chain: Chain | None = None
+
+    @model_validator(mode="after")
+    def _one_capacity(self) -> Self:
+        if self.capacity and self.chain:
+            raise InputError("give capacity or chain, not both")
+        return self
+
+    def segment(self, length: float) -> Segment:
+        if self.wet_weight is None or self.axial_stiffness is None:
+            raise InputError("its line type needs a wet_weight and an axial_stiffness")
+        return Segment(length, self.wet_weight, self.axial_stiffness, self.friction)
+
+    def strength(self) -> Distribution | None:
+        return self.chain.capacity() if self.chain else self.capacity
