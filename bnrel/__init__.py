@@ -4,6 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from bnrel import plot
     from bnrel.analysis import compile, load
     from bnrel.errors import BnrelWarning, InputError, SolverError
     from bnrel.examples import example
@@ -37,6 +38,7 @@ __all__ = [
     "fit",
     "load",
     "meet_target",
+    "plot",
     "solve",
     "strength_factors",
     "sweep",
@@ -61,6 +63,8 @@ _HOMES = (
 def __getattr__(name: str) -> Any:
     if name == "__version__":
         return import_module("importlib.metadata").version("bnrel")
+    if name == "plot":
+        return import_module("bnrel.plot")
     for home in _HOMES * (name in __all__):
         if hasattr(module := import_module(f"bnrel.{home}"), name):
             return getattr(module, name)

@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Iterable, Mapping
 from concurrent.futures import Executor
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -11,10 +12,13 @@ from bnrel.compiler.build import build
 from bnrel.compiler.calls import Calls
 from bnrel.errors import BnrelWarning, InputError, within
 from bnrel.formats import saved
+from bnrel.formats.xdsl_reader import read_xdsl
 from bnrel.model.evidence import parse_finding
 from bnrel.model.model import Source, model_of
 from bnrel.network.network import Network
 from bnrel.progress import progress_bar
+from bnrel.readers.kinds import is_xdsl
+from bnrel.readers.yaml import as_yaml
 
 
 def compile(
@@ -53,7 +57,9 @@ def compile(
     with within(model._file), progress_bar(progress) as bar:
         executor = executor.get_executor() if executor and hasattr(executor, "get_executor") else executor
         calls = Calls(executor, _folder(Path(cache)) if cache else None, model._problem.max_calls, bar)
-        network = Network(build(model._problem, findings, calls))
+        network = Network(
+            replace(build(model._problem, findings, calls), inputs=as_yaml(model._entries), given=tuple(evidence))
+        )
     for warning in network.warnings:
         warnings.warn(warning, BnrelWarning, stacklevel=2)
     return network.given(*evidence)
@@ -68,8 +74,8 @@ def _folder(path: Path) -> Path:
 
 
 def load(path: str | PathLike[str]) -> Network:
-    """Open a network that ``Network.save`` wrote."""
-    network = Network(saved.load(Path(path)))
+    """Open a network that ``Network.save`` wrote, or an XDSL file."""
+    network = Network((read_xdsl if is_xdsl(Path(path)) else saved.load)(Path(path)))
     for warning in network.warnings:
         warnings.warn(warning, BnrelWarning, stacklevel=2)
     return network

@@ -48,11 +48,17 @@ def _options(
 
 @app.command()
 def run(
-    file: Annotated[Path, typer.Argument(metavar="MODEL|SAVED", help="A model file, or a saved network.")],
+    file: Annotated[Path, typer.Argument(metavar="MODEL|SAVED", help="A model file, a saved network or an XDSL file.")],
     given: Given = None,
     settings: Settings = None,
-    export: Annotated[Path | None, typer.Option(metavar="FILE", help="Write the network for GeNIe (.xdsl).")] = None,
+    export: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Write the network for GeNIe (.xdsl), or as .bif, .xmlbif or .net."),
+    ] = None,
     save: Annotated[Path | None, typer.Option(metavar="FILE", help="Save the network, to question it later.")] = None,
+    report: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write a page for a verifier (.html), or the posteriors (.csv).")
+    ] = None,
     workers: Annotated[int | None, typer.Option(min=1, metavar="N", help="Solve in a pool of N processes.")] = None,
     dask: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="Solve on the Dask cluster at this scheduler.")
@@ -72,10 +78,13 @@ def run(
     from bnrel.formats.atomic import check_outputs
     from bnrel.formats.exports import check_export
     from bnrel.views import json_answer, summary
+    from bnrel.views.report import check_report
 
-    check_outputs([path for path in (export, save) if path], file)
+    check_outputs([path for path in (export, save, report) if path], file)
     if export:
         check_export(export)
+    if report:
+        check_report(report)
     if model:
         with _executor(workers, dask) as executor:
             network = bnrel.compile(model, given=given or (), executor=executor, cache=cache)
@@ -86,6 +95,8 @@ def run(
         network.save(save)
     if export:
         network.export(export)
+    if report:
+        network.report(report)
     print(answer)
 
 

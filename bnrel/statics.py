@@ -34,6 +34,12 @@ class Solution:
     demands: Mapping[str, float]
     margins: Mapping[str, float]
 
+    def _repr_html_(self) -> str:
+        from bnrel.views.markup import html_table
+
+        rows = [("offset", f"{self.offset:.4g} m")] if self.offset is not None else []
+        return html_table([*rows, *((n, f"{f / 1e3:.1f} kN") for n, f in self.demands.items()), *self.margins.items()])
+
 
 def solve(
     model: Source, overrides: Mapping[str, Any] | None = None, *, at: Sequence[float | str] | None = None

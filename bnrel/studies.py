@@ -13,6 +13,7 @@ from bnrel.errors import InputError, SolverError, within
 from bnrel.model.model import Source, model_of
 from bnrel.model.terms import Quantity, parse_term
 from bnrel.model.units import ONE, require
+from bnrel.views.markup import Table
 
 MAX_COMPILES = 25
 
@@ -31,7 +32,7 @@ def sweep(
         model_of(model, {**(overrides or {}), entry: value}) for value in values
     ]  # all checked before any is run
     rows = [asdict(compile(variant, given=given).failure()) for variant in variants]
-    table = pd.DataFrame(rows, pd.Index(values, name=entry, tupleize_cols=False))
+    table = Table(rows, pd.Index(values, name=entry, tupleize_cols=False))
     return table.dropna(axis=1, how="all")  # no period
 
 

@@ -119,7 +119,9 @@ def _automatic(survey: Survey, name: str, count: int, unit: Unit | None) -> Arra
     if len(distinct) <= count:
         edges = np.convolve(distinct, [0.5, 0.5], "valid") if len(distinct) > 1 else distinct + np.abs(distinct) / 4
         return _rounded(edges, distinct, unit)
-    pooled = np.unique(np.concatenate(marks))
+    # A rare failure lies far from the prior's bulk, and its fragility curve needs bins in between too.
+    middles = [own[len(own) // 2] for own in marks]
+    pooled = np.unique(np.concatenate([*marks, np.linspace(min(middles), max(middles), 4 * count * (len(marks) > 1))]))
     edges = np.unique(np.quantile(pooled, (np.arange(1, count) - 0.4) / (count - 0.8)))
     edges = _rounded(edges, np.append(edges, pooled[[0, -1]]), unit)
     filled = np.bincount(np.searchsorted(edges, distinct), minlength=len(edges) + 1) > 0

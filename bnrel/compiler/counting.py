@@ -7,9 +7,7 @@ import numpy as np
 
 from bnrel.arrays import Array, fractions, scaled_weights
 from bnrel.errors import InputError
-from bnrel.tables.node import Node
-
-MAX_ENTRIES = 20_000_000  # in one table: 160 MB
+from bnrel.tables.node import MAX_ENTRIES, Node
 
 
 class Counter:

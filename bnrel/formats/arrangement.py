@@ -8,9 +8,8 @@ from bnrel.tables.node import Node
 
 Box = tuple[int, int, int, int]  # left, top, right, bottom
 
-WIDTH, GAP, ROW_HEIGHT, TITLE_HEIGHT = 220, 40, 18, 26
+ROW_HEIGHT, TITLE_HEIGHT = 18, 26
 MOST_BARS = 40  # a node with more states shows only its name
-MOST_ACROSS = 7
 COLOURS = {
     "variable": "cfe3f5",
     "scenario": "fdebc8",
@@ -24,18 +23,19 @@ COLOURS = {
 }
 
 
-def layers(parents: Mapping[str, tuple[str, ...]]) -> list[list[str]]:
+def layers(parents: Mapping[str, tuple[str, ...]], across: int) -> list[list[str]]:
     """Rows of nodes. A parent that is not among the nodes is ignored, and ``system`` is alone at the bottom."""
     graph = nx.DiGraph()
     graph.add_nodes_from(name for name in parents if name != "system")
     graph.add_edges_from((p, name) for name in graph for p in parents[name] if p in graph)
-    rows, place, written = [], {}, {name: i for i, name in enumerate(parents)}
+    place: dict[str, float] = {}
+    rows, written = [], {name: i for i, name in enumerate(parents)}
     for generation in nx.topological_generations(graph):
         # Under their parents, so that few arcs cross.
         pull = {name: [place[p] for p in graph.predecessors(name)] or [0.0] for name in generation}
         ordered = sorted(generation, key=lambda name: (sum(pull[name]) / len(pull[name]), written[name]))
         place |= {name: i - (len(ordered) - 1) / 2 for i, name in enumerate(ordered)}
-        count = -(-len(ordered) // -(-len(ordered) // MOST_ACROSS))
+        count = -(-len(ordered) // -(-len(ordered) // across))
         rows += [ordered[i : i + count] for i in range(0, len(ordered), count)]
     return rows + [["system"]] * ("system" in parents)
 
@@ -44,11 +44,13 @@ def height(node: Node) -> int:
     return TITLE_HEIGHT + ROW_HEIGHT * (len(node.states) if len(node.states) <= MOST_BARS else 1)
 
 
-def boxes(parents: Mapping[str, tuple[str, ...]], heights: Mapping[str, int]) -> dict[str, Box]:
-    rows, placed, top = layers(parents), {}, GAP
+def boxes(
+    parents: Mapping[str, tuple[str, ...]], heights: Mapping[str, int], width: int = 220, gap: int = 40, across: int = 7
+) -> dict[str, Box]:
+    rows, placed, top = layers(parents, across), {}, gap
     for row in rows:
-        left = GAP + (max(map(len, rows)) - len(row)) * (WIDTH + GAP) // 2
+        left = gap + (max(map(len, rows)) - len(row)) * (width + gap) // 2
         for i, name in enumerate(row):
-            placed[name] = (left + i * (WIDTH + GAP), top, left + i * (WIDTH + GAP) + WIDTH, top + heights[name])
-        top += max(heights[name] for name in row) + 3 * GAP // 2
+            placed[name] = (left + i * (width + gap), top, left + i * (width + gap) + width, top + heights[name])
+        top += max(heights[name] for name in row) + gap + 22
     return placed

@@ -5,10 +5,16 @@ from pathlib import Path
 
 from bnrel.errors import InputError
 from bnrel.formats.atomic import check_writable, write_atomically
+from bnrel.formats.interchange import to_bif, to_net, to_xmlbif
 from bnrel.formats.xdsl import to_xdsl
 from bnrel.tables.compiled import Compiled
 
-WRITERS: dict[str, Callable[[Compiled], bytes]] = {".xdsl": to_xdsl}
+WRITERS: dict[str, Callable[[Compiled], bytes]] = {
+    ".xdsl": to_xdsl,
+    ".bif": to_bif,
+    ".xmlbif": to_xmlbif,
+    ".net": to_net,
+}
 
 
 def check_export(path: Path) -> None:

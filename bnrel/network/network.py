@@ -17,15 +17,16 @@ from bnrel.formats.exports import export
 from bnrel.formats.saved import save
 from bnrel.model.evidence import parse_finding
 from bnrel.network import interval, questions
+from bnrel.network.doubts import doubts
 from bnrel.network.evidence import log_likelihoods, node_named, observation_of
 from bnrel.network.inference import Inference, to_pgmpy
-from bnrel.network.results import Failure
+from bnrel.network.results import DesignPoints, Failure
 from bnrel.network.uncertainty import ParameterUncertainty, parameter_uncertainty
-from bnrel.tables.compiled import Compiled, DesignPoint
-from bnrel.tables.node import SYSTEM, Node
+from bnrel.tables.compiled import Compiled
+from bnrel.tables.node import SAFE_FAILED, SYSTEM, Node
 from bnrel.tables.observation import Observation
-
-WIDE = 2.0  # upper / lower of an interval that is worth a warning
+from bnrel.views import notebook, report
+from bnrel.views.markup import Column, Table
 
 
 class Network:
@@ -80,42 +81,26 @@ class Network:
                 seen = observation_of(finding, node_named(self._compiled, finding.node))
                 observations[finding.node] = observations.get(finding.node, Observation()) & seen
         view = Network(self._compiled, (*self.evidence, *evidence), observations)
-        if evidence:
-            view._check_evidence()
+        for doubt in view._doubts():
+            warnings.warn(doubt, BnrelWarning, stacklevel=2)
         return view
 
     def without_evidence(self) -> "Network":
         return Network(self._compiled)
 
-    def _check_evidence(self) -> None:
-        said = ", ".join(f"'{text}'" for text in self.evidence[:8]) + ", ..." * (len(self.evidence) > 8)
-        advice = "giving it when the model is compiled aims the sampling at it"
-        if self._inference.log_evidence == -np.inf:
-            doubt = any(not sample.exact for sample in self._compiled.samples)
-            raise InputError(
-                f"evidence {said} is impossible" + f", or too rare for any sample to show it ({advice})" * doubt
-            )
-        if self._compiled.samples:
-            size, failure = interval.estimate(self._compiled, self._observations).size, self.failure()
-            if size < interval.THIN or (failure.upper > WIDE * failure.lower and self._compiled.design_points):
-                message = (
-                    f"the tables are too thin or too coarse under {said}: the failure probability is only known "
-                    f"to lie between {failure.lower:.2g} and {failure.upper:.2g}; {advice}"
-                    if size >= interval.THIN
-                    else f"the tables are too thin under {said}: {size:.0f} effective samples agree with it; {advice}"
-                )
-                warnings.warn(message, BnrelWarning, stacklevel=3)
+    def _doubts(self) -> list[str]:
+        return doubts(self._compiled, self._inference, self._observations, self.evidence) if self.evidence else []
 
     def _dated(self, table: pd.DataFrame) -> pd.DataFrame:
         """The table, with the period above its columns."""
-        return table.rename_axis(columns=f"in {self.period}") if self.period else table
+        return Table(table.rename_axis(columns=f"in {self.period}") if self.period else table)
 
     def _node(self, name: str) -> Node:
         return node_named(self._compiled, name)
 
     def failure(self) -> Failure:
         """The probability that ``system`` fails."""
-        self._node(SYSTEM)
+        self._require_system()
         safe, failed = map(float, self._inference.joint(SYSTEM))
         beta = float(-ndtri(failed) if failed < safe else ndtri(safe))
         return Failure(failed, beta, *interval.bounds(self._compiled, self._observations, failed), self.period)
@@ -129,7 +114,7 @@ class Network:
     def posterior(self, node: str) -> pd.Series:
         """The probability of each of a node's states."""
         states = pd.Index(self._node(node).states, name=node)
-        return pd.Series(self._inference.marginals[node], states, name="probability", copy=True)
+        return Column(self._inference.marginals[node], states, name="probability", copy=True)
 
     def moments(self, node: str) -> tuple[float, float]:
         """A numeric node's mean and standard deviation, in SI. Those of ``offset`` leave out a collapse."""
@@ -139,16 +124,18 @@ class Network:
         """The failure probability, with its interval, in each state of one node (a curve) or of two (a surface)."""
         if not nodes or len({*nodes, SYSTEM}) <= len(nodes):
             raise InputError("fragility takes one or more different nodes, other than system")
-        own = [self._node(name) for name in (*nodes, SYSTEM)]
-        return self._dated(questions.fragility(self._compiled, self._inference, self._observations, own[:-1]))
+        self._require_system()
+        own = [self._node(name) for name in nodes]
+        return self._dated(questions.fragility(self._compiled, self._inference, self._observations, own))
 
-    def design_points(self) -> list[DesignPoint]:
+    def design_points(self) -> DesignPoints:
         """One for each failure region, likeliest first. They belong to the model, and evidence does not move them."""
-        return list(self._compiled.design_points)
+        return DesignPoints(self._compiled.design_points, self._compiled.units)
 
     def scenarios(self) -> pd.DataFrame:
         """The ways to fail, likeliest first: a structure's sequences of losses, and the limit states."""
-        tables = [questions.through_limit_states(self._inference)] if self._node(SYSTEM) else []
+        self._require_system()
+        tables = [questions.through_limit_states(self._inference)]
         if self._has_structure:
             tables.append(questions.through(self._inference, self._node("scenario"), "scenario", self._verdict))
         table = pd.concat(tables).sort_values("probability", ascending=False, kind="stable")
@@ -166,7 +153,7 @@ class Network:
 
     def conditional_redundancy(self) -> pd.DataFrame:
         """The redundancy under each state of the loads, with that state's probability."""
-        return questions.conditional_redundancy(self._inference, self._scenario)
+        return self._dated(questions.conditional_redundancy(self._inference, self._scenario))
 
     def averaged_redundancy(self) -> float:
         """The mean of the conditional redundancy over the loads: Eq. 57 of Paliou, Shinozuka and Chen.
@@ -188,18 +175,30 @@ class Network:
 
     def sensitivity(self) -> pd.DataFrame:
         """The nodes, ranked by what observing each would tell about ``system``: their mutual information with it."""
-        self._node(SYSTEM)
-        return questions.sensitivity(self._inference)
+        self._require_system()
+        return Table(questions.sensitivity(self._inference))
 
     def explanation(self) -> pd.Series:
         """The most probable explanation: the likeliest joint state of all the nodes."""
         states, log_probability = self._inference.most_probable()
         labels = {name: self._node(name).states[state] for name, state in states.items()}
-        return pd.Series(labels, name=f"probability {math.exp(log_probability):.3g}").rename_axis("node")
+        return Column(labels, name=f"probability {math.exp(log_probability):.3g}").rename_axis("node")
 
     @property
     def _has_structure(self) -> bool:
-        return any(node.role == "scenario" for node in self._compiled.nodes.values())
+        nodes = self._compiled.nodes
+        return self._can_fail and all(
+            n in nodes and nodes[n].role == r for n, r in (("scenario", "scenario"), ("step_1", "step"))
+        )
+
+    @property
+    def _can_fail(self) -> bool:
+        """A network from another program need have no ``system``."""
+        return SYSTEM in self._compiled.nodes and self._compiled.nodes[SYSTEM].states == SAFE_FAILED
+
+    def _require_system(self) -> None:
+        if not self._can_fail:
+            raise InputError("that question needs a node named system, with the states safe and failed")
 
     @property
     def _scenario(self) -> Node:
@@ -223,3 +222,14 @@ class Network:
     def to_pgmpy(self) -> Any:
         """The network, without its evidence, as pgmpy's ``DiscreteBayesianNetwork``."""
         return to_pgmpy(self._compiled.nodes)
+
+    def report(self, path: str | PathLike[str]) -> None:
+        """Write a self-contained page for a verifier (.html), or every posterior (.csv), under the evidence."""
+        report.write_report(self, Path(path))
+
+    def explore(self) -> Any:
+        """A notebook widget in which to set and clear evidence."""
+        return notebook.explorer(self)
+
+    def _repr_html_(self) -> str:
+        return notebook.network_html(self)

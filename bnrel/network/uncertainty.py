@@ -20,6 +20,7 @@ from bnrel.network.inference import Inference
 from bnrel.tables.bins import Bins
 from bnrel.tables.node import SYSTEM
 from bnrel.tables.observation import Observation
+from bnrel.views.markup import html_table
 
 COLUMNS = ["share", "first_order_share", "beta_std_if_known"]
 
@@ -51,6 +52,16 @@ class ParameterUncertainty:
     first_order_std: float
     first_order_predictive_beta: float
     parameters: pd.DataFrame
+
+    def _repr_html_(self) -> str:
+        rows = [
+            ("mean of beta", self.beta_mean, self.first_order_mean),
+            ("standard deviation of beta", self.beta_std, self.first_order_std),
+            ("predictive beta", self.predictive_beta, self.first_order_predictive_beta),
+            ("95% credible interval", f"{self.beta_lower:.2f} to {self.beta_upper:.2f}", ""),
+        ]
+        parameters = html_table(list(self.parameters.round(3).itertuples()), ("parameter", *COLUMNS))
+        return html_table(rows, ("", "exact", "first order")) + parameters
 
 
 def parameter_uncertainty(

@@ -58,6 +58,14 @@ class BridledMooring:
         start = np.column_stack([along[:, :2], yaw, (self.junctions + along[:, None]).reshape(len(lost), -1)])
         return self._response(holding, *self._settle(holding, start, None))
 
+    def shapes(self) -> list[Array]:
+        """Each strand as points, (points, 3), with the vessel at the origin."""
+        state, forces = self._settle(
+            np.ones((1, len(self.strands)), bool), np.append(np.zeros(3), self.junctions)[None], None
+        )
+        ends = [(self._end(s.top, True, state)[0][0], self._end(s.bottom, False, state)[0][0]) for s in self.strands]
+        return [s.line.shape(*own, *at) for s, own, at in zip(self.strands, forces[0], ends, strict=True)]
+
     def _holding(self, lost: Array) -> Array:
         """The strands that still lie between the vessel and an anchor. The rest hang free, and carry nothing."""
         ends = np.array([[end if isinstance(end, int) else -1 for end in (s.top, s.bottom)] for s in self.strands])
@@ -140,5 +148,8 @@ class BridledMooring:
             level = self._end(strand.top, True, state[rows])[0][:, 2]
             if np.any(level - strand.line.greatest_drop(*forces[rows, i].T) < -1.005 * self.depth):
                 raise SolverError("a junction, or a line above one, reaches the seabed; that is not supported")
-        lines = [(strand.line, np.array([i]), *np.nan_to_num(forces[:, i], nan=1.0).T[:, :, None]) for i, strand in enumerate(self.strands)]
+        lines = [
+            (strand.line, np.array([i]), *np.nan_to_num(forces[:, i], nan=1.0).T[:, :, None])
+            for i, strand in enumerate(self.strands)
+        ]
         return line_response(lines, holding, np.hypot(*state[:, :2].T), [s.caisson for s in self.strands], self.modes)

@@ -149,6 +149,16 @@ class Line:
             pull = segment.lying(pull, laid)[1]
         return Tensions(np.stack(greatest, -1), pull, bottom)
 
+    def shape(self, horizontal: Array, vertical: Array, top: Array, bottom: Array) -> Array:
+        """Points along the line, (points, 3), between its two ends, given H and V at the top."""
+        across, down = [np.zeros(1)], [np.zeros(1)]
+        for segment, own, laid in self.pieces(horizontal, vertical):
+            span, rise = segment.hanging(horizontal, own, np.linspace(0, segment.length - laid, 40))
+            across.append(across[-1][-1] + np.append(span, span[-1] + laid))
+            down.append(down[-1][-1] + np.append(rise, rise[-1]))
+        along = np.minimum(np.concatenate(across) / (np.hypot(*(bottom - top)[:2]) + 1e-9), 1.0)
+        return np.column_stack([top[:2] + along[:, None] * (bottom - top)[:2], top[2] - np.concatenate(down)])
+
     def greatest_drop(self, horizontal: Array, vertical: Array) -> Array:
         """How far the line's lowest point is below the fairlead."""
         drop = greatest = np.zeros(np.shape(vertical))

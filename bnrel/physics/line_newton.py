@@ -22,10 +22,12 @@ def forces_near(line: Line, span: Array, height: Array, guess: Array) -> tuple[A
         better, change = -(miss * step[rows]).sum(1) <= 0.5 * drive[rows], (slopes @ miss[:, :, None])[:, :, 0]
         size = magnitude(*trial.T) + 1e-2 * line.weight
         close = np.abs(change).max(1) < 1e-6 * size
-        easing = np.flatnonzero(change[:, 0] < -0.95 * trial[:, 0])  # H stays positive, and V goes on by itself
+        # H stays positive. Once it is next to nothing, V goes on by itself.
+        easing = np.flatnonzero((change[:, 0] < -0.95 * trial[:, 0]) & (trial[:, 0] < 1e-3 * line.weight))
         alone = np.linalg.det(slopes[easing]) / slopes[easing, 0, 0] * miss[easing, 1]
         change[easing] = np.column_stack([-0.95 * trial[easing, 0], alone])
-        change /= np.maximum(np.abs(change).max(1) / (5 * size), 1.0)[:, None]
+        room = np.maximum(np.abs(change).max(1) / (5 * size), -change[:, 0] / (0.95 * trial[:, 0]))
+        change /= np.maximum(room, 1.0)[:, None]
         step[rows], drive[rows] = step[rows] / 2, drive[rows] / 2
         taken = better | close
         forces[rows[taken]], stiffness[rows[taken]] = (trial + change * close[:, None])[taken], slopes[taken]
@@ -42,7 +44,10 @@ def _linearised(line: Line, forces: Array, span: Array, height: Array, least: fl
     horizontal, vertical = forces.T
     dh, dv = 1e-5 * horizontal, 1e-5 * (np.abs(vertical) + 1e-3 * line.weight)
     x, z = line.reach(horizontal + np.outer([0, 1, -1, 0, 0], dh), vertical + np.outer([0, 0, 0, 1, -1], dv))
-    xh, zv = np.maximum((x[1] - x[2]) / dh / 2, line.compliance), np.maximum((z[3] - z[4]) / dv / 2, line.compliance / 1e6)
+    xh, zv = (
+        np.maximum((x[1] - x[2]) / dh / 2, line.compliance),
+        np.maximum((z[3] - z[4]) / dv / 2, line.compliance / 1e6),
+    )
     taut, most = (horizontal > least) | (x[0] < span), np.sqrt(xh * zv) * (1 - 1e-9)
     xv = taut * np.clip((x[3] - x[4]) / dv / 2, -most, most)
     stiffness = np.array([[zv * taut, -xv], [-xv, xh]]) / (xh * zv - xv**2)

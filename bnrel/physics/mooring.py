@@ -77,6 +77,16 @@ class Mooring:
         lines = [(curve.line, legs, *curve.forces_at(span[:, legs])) for curve, legs in self._curves]
         return line_response(lines, ~lost, np.abs(position), [leg.caisson for leg in self.legs], self.modes)
 
+    def shapes(self) -> list[Array]:
+        """Each line as points, (points, 3), with the vessel at the origin."""
+        shapes = {}
+        for curve, legs in self._curves:
+            for i in legs:
+                leg, level = self.legs[i], -np.nan_to_num(curve.line.submergence, posinf=0.0)
+                ends = (np.array([end.real, end.imag, level]) for end in (leg.fairlead, leg.anchor))
+                shapes[i] = curve.line.shape(*curve.forces_at(np.array(abs(leg.anchor - leg.fairlead))), *ends)
+        return [shapes[i] for i in sorted(shapes)]
+
 
 def total_force(loads: Mapping[str, Array]) -> Array:
     """x + iy, in N."""

@@ -14,8 +14,14 @@ def _start(path: Path) -> bytes:
         return b""
 
 
+def is_xdsl(path: Path) -> bool:
+    return path.suffix.lower() == ".xdsl" or bool(
+        re.match(rb"\W{0,4}\s*<(\?xml|smile)", _start(path).replace(b"\0", b""))
+    )
+
+
 def is_network(path: Path) -> bool:
-    return path.suffix.lower() == ".bnrel" or _start(path).startswith(b"PK\x03\x04")
+    return is_xdsl(path) or path.suffix.lower() == ".bnrel" or _start(path).startswith(b"PK\x03\x04")
 
 
 def is_moordyn(path: Path) -> bool:

@@ -1,7 +1,10 @@
 """YAML 1.2 as plain data, within limits."""
 
+import io
 import re
 import warnings
+from collections.abc import Mapping
+from datetime import date
 from itertools import accumulate
 from pathlib import Path
 from typing import Any
@@ -58,3 +61,26 @@ def _check_size(root: Any, too_deep: InputError) -> None:
         if not (level := below):
             return
     raise too_deep
+
+
+def as_yaml(entries: Any) -> str:
+    """The entries as a model file would have them. A Python object is only named."""
+    writer = YAML(typ="safe", pure=True)
+    writer.sort_base_mapping_type_on_output, writer.width = False, 110  # type: ignore[assignment]
+    writer.dump(_plain(entries), text := io.StringIO())
+    return text.getvalue()
+
+
+def _plain(entry: Any) -> Any:
+    entry = entry.tolist() if hasattr(entry, "tolist") else entry
+    if isinstance(entry, Mapping):
+        return {_plain(key): _plain(item) for key, item in entry.items()}
+    if isinstance(entry, list | tuple):
+        return [_plain(item) for item in entry]
+    if isinstance(entry, str | int | float | None):
+        return entry
+    if hasattr(entry, "ppf"):
+        return f"<SciPy {entry.dist.name}: {_plain(entry.args)} {_plain(entry.kwds)}>"
+    return (
+        str(entry) if isinstance(entry, Path | date) else f"<Python {getattr(entry, '__name__', type(entry).__name__)}>"
+    )

@@ -47,6 +47,8 @@ class Compiled:
     warnings: tuple[str, ...] = ()
     period: str | None = None
     epistemic: tuple[str, ...] = ()
+    inputs: str = ""  # the model, as YAML
+    given: tuple[str, ...] = ()  # the evidence that shaped the compile
     seed: int | None = None
     version: str = ""
 

@@ -9,6 +9,7 @@ from bnrel.arrays import Array
 from bnrel.tables.bins import Bins
 
 SYSTEM = "system"
+MAX_ENTRIES = 20_000_000  # in one table: 160 MB
 SAFE_FAILED = ("safe", "failed")
 
 

@@ -4,13 +4,13 @@ import json
 import math
 from collections.abc import Mapping
 from dataclasses import asdict
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from bnrel.network.network import Network
-from bnrel.tables.node import SYSTEM
+if TYPE_CHECKING:
+    from bnrel.network.network import Network
 
 
-def network_answer(network: Network) -> dict[str, Any]:
+def network_answer(network: "Network") -> dict[str, Any]:
     nodes: dict[str, dict[str, Any]] = {}
     for name, node in network._compiled.nodes.items():
         nodes[name] = {"states": network.posterior(name).to_dict()}
@@ -20,17 +20,18 @@ def network_answer(network: Network) -> dict[str, Any]:
         "title": network.title,
         "evidence": network.evidence,
         "period": network.period,
-        "failure": {k: v for k, v in asdict(network.failure()).items() if k != "period"} if SYSTEM in nodes else None,
+        "failure": {k: v for k, v in asdict(network.failure()).items() if k != "period"} if network._can_fail else None,
         **({"parameter_uncertainty": _of_parameters(network)} if network._compiled.epistemic else {}),
         "evidence_probability": network.evidence_probability(),
         **(_of_structure(network) if network._has_structure else {}),
         "nodes": nodes,
         "design_points": [asdict(point) for point in network.design_points()],
         "assumptions": network.assumptions,
+        "warnings": [*network.warnings, *network._doubts()],
     }
 
 
-def _of_structure(network: Network) -> dict[str, Any]:
+def _of_structure(network: "Network") -> dict[str, Any]:
     return {
         "redundancy": network.redundancy(),
         "averaged_redundancy": network.averaged_redundancy(),
@@ -39,7 +40,7 @@ def _of_structure(network: Network) -> dict[str, Any]:
     }
 
 
-def _of_parameters(network: Network) -> dict[str, Any]:
+def _of_parameters(network: "Network") -> dict[str, Any]:
     found = network.parameter_uncertainty()
     return vars(found) | {"parameters": found.parameters.to_dict("index")}
 

@@ -3,11 +3,12 @@
 import math
 import textwrap
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from bnrel.model.units import ONE
-from bnrel.network.network import Network
-from bnrel.tables.node import SYSTEM
+
+if TYPE_CHECKING:
+    from bnrel.network.network import Network
 
 ROWS = 5
 
@@ -19,14 +20,14 @@ def columns(rows: Sequence[Sequence[str]]) -> list[str]:
     return ["  " + "   ".join(row).rstrip() for row in cells]
 
 
-def summary(network: Network) -> str:
-    sections = [_headline(network), *(_failure_sections(network) if SYSTEM in network.nodes else [_states(network)])]
+def summary(network: "Network") -> str:
+    sections = [_headline(network), *(_failure_sections(network) if network._can_fail else [_states(network)])]
     notes = [textwrap.fill(text, 100, initial_indent="  ", subsequent_indent="    ") for text in network.assumptions]
     sections.append(["Assumed", *notes] if notes else [])
     return "\n\n".join("\n".join(lines) for lines in sections if lines)
 
 
-def _failure_sections(network: Network) -> Iterator[list[str]]:
+def _failure_sections(network: "Network") -> Iterator[list[str]]:
     yield _scenarios(network)
     yield _components(network)
     yield _variables(network)
@@ -34,12 +35,12 @@ def _failure_sections(network: Network) -> Iterator[list[str]]:
     yield _design_point(network)
 
 
-def _headline(network: Network) -> list[str]:
+def _headline(network: "Network") -> list[str]:
     rows = []
     if network.evidence:
         chance = network.evidence_probability()
         rows.append(("Given", "; ".join(network.evidence) + (f" (probability {chance:.3g})" if chance else "")))
-    if SYSTEM in network.nodes:
+    if network._can_fail:
         rows.append(("Failure probability", str(network.failure())))
         if network.evidence:
             rows.append(("Without the evidence", str(network.without_evidence().failure())))
@@ -48,7 +49,7 @@ def _headline(network: Network) -> list[str]:
     return [*[network.title, ""] * bool(network.title), *(f"{label:<22}{text}" for label, text in rows)]
 
 
-def _scenarios(network: Network) -> list[str]:
+def _scenarios(network: "Network") -> list[str]:
     table = network.scenarios().query("share > 1e-4")
     if not len(table) or (len(table) < 2 and not network._has_structure):
         return []
@@ -60,7 +61,7 @@ def _scenarios(network: Network) -> list[str]:
     return ["How it fails", *columns([("", "probability", "share"), *rows[:ROWS]])]
 
 
-def _components(network: Network) -> list[str]:
+def _components(network: "Network") -> list[str]:
     if not network._has_structure:
         return []
     first = network.importance()["share"].drop("none")
@@ -72,7 +73,7 @@ def _components(network: Network) -> list[str]:
     return ["Components", *columns([("", "lost", "starts the failure"), *rows])] if rows else []
 
 
-def _variables(network: Network) -> list[str]:
+def _variables(network: "Network") -> list[str]:
     rows, prior = [], network.without_evidence()
     views = [prior, network] if network.evidence else [network]
     for name, node in network._compiled.nodes.items():
@@ -86,7 +87,7 @@ def _variables(network: Network) -> list[str]:
     return ["Mean and standard deviation", *columns([*heading, *rows])] if rows else []
 
 
-def _parameters(network: Network) -> list[str]:
+def _parameters(network: "Network") -> list[str]:
     if not network._compiled.epistemic or math.isnan((found := network.parameter_uncertainty()).beta_mean):
         return []
     rows = [
@@ -100,7 +101,7 @@ def _parameters(network: Network) -> list[str]:
     ]
 
 
-def _design_point(network: Network) -> list[str]:
+def _design_point(network: "Network") -> list[str]:
     if not (points := network.design_points()) or not points[0].distance:  # it fails even at the medians
         return []
     point, units = points[0], network._compiled.units
@@ -111,7 +112,7 @@ def _design_point(network: Network) -> list[str]:
     return [heading + others, *columns([("", "value", "importance"), *rows])] if rows else []
 
 
-def _states(network: Network) -> list[str]:
+def _states(network: "Network") -> list[str]:
     posteriors = {name: network.posterior(name) for name in network.nodes}
     return [
         "Likeliest states",

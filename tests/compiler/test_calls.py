@@ -127,6 +127,10 @@ def test_moorpy_as_the_solver():
         "grid": {"force": np.arange(0.5e6, 8.1e6, 0.25e6).tolist()},
         "fails_when": {"failed": 1},
     }
-    ours = {"structure.line_types.chain.chain": None, "structure.line_types.chain.capacity": capacity, "structure.load": load}
+    ours = {
+        "structure.line_types.chain.chain": None,
+        "structure.line_types.chain.capacity": capacity,
+        "structure.load": load,
+    }
     expected = bnrel.compile(bnrel.example("volturnus"), ours | {"variables": None}).failure().probability
     assert compiled(structure=structure, max_calls=150).failure().probability == pytest.approx(expected, rel=0.04)

@@ -53,8 +53,8 @@ def test_two_measurements_are_one_with_less_error(bar):
 
 
 def test_a_state_of_a_numeric_node_by_its_label_or_its_id(storm):
-    label = storm.posterior("force").index[5]
-    for said in (label, storm._compiled.nodes["force"].state_ids[5]):
+    label = storm.posterior("force").index[-5]
+    for said in (label, storm._compiled.nodes["force"].state_ids[-5]):
         assert storm.given(f"force = {said}").evidence_probability() == pytest.approx(storm.posterior("force")[label])
     assert storm.given("heading = 45 deg").evidence_probability() == pytest.approx(0.3)
 

@@ -134,3 +134,8 @@ def test_damaged_files_are_read_or_refused(tmp_path):
         except bnrel.InputError:
             refused += 1
     assert 50 < refused < 290
+
+
+def test_the_plot_shows_the_fit_through_its_data(long_record):
+    data, curve, _ = bnrel.plot.metocean(bnrel.fit(long_record)).lines
+    assert np.interp(5, *curve.get_xydata().T) == pytest.approx(np.interp(5, *data.get_xydata().T), rel=0.05)

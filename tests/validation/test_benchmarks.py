@@ -25,6 +25,6 @@ def test_evidence_entered_afterwards_is_inside_its_interval(name):
     assert found.upper < 3 * found.lower
 
 
-@pytest.mark.parametrize("name", ["RP28", "RP53", "RP63"])
+@pytest.mark.parametrize("name", ["RP22", "RP53", "RP63"])
 def test_listed_references_are_the_computed_ones(name):
     assert reference(name, lines=2**12) == pytest.approx(PROBLEMS[name].probability, rel=5e-3)
