@@ -25,25 +25,6 @@ def compiled(given=(), **entries):
     return bnrel.compile(bnrel.Model(**entries), given=given)
 
 
-def plain_cascade(respond, capacities, max_offset=np.inf, max_failed=np.inf):
-    """The sequential rule as it is defined: capacities, (cases, components, modes), are all drawn beforehand.
-
-    ``respond(lost, rows)`` solves some of the cases. Returns failed, what is lost, and the first loss or -1.
-    """
-    cases, components, _ = capacities.shape
-    lost, failed, first = np.zeros((cases, components), bool), np.zeros(cases, bool), np.full(cases, -1)
-    rows = np.arange(cases)
-    while len(rows):
-        response = respond(lost[rows], rows)
-        failed[rows] = ~response.stands | (response.offset >= max_offset) | (lost[rows].sum(1) >= max_failed)
-        ratio = np.where(lost[rows], 0, (response.demands / np.maximum(capacities[rows], 1e-30)).max(2))
-        going = ~failed[rows] & (ratio.max(1) >= 1)
-        rows, victim = rows[going], ratio.argmax(1)[going]
-        lost[rows, victim] = True
-        first[rows] = np.where(first[rows] < 0, victim, first[rows])
-    return failed, lost, first
-
-
 def agrees(probability, outcomes, slack=0.025):
     """Within four standard errors of plain Monte Carlo, and the network's own error."""
     mean = np.mean(outcomes)

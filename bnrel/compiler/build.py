@@ -19,6 +19,7 @@ from bnrel.compiler.routing import routed
 from bnrel.compiler.structure_nodes import add_structure
 from bnrel.compiler.survey import Survey, survey
 from bnrel.compiler.thinning import KEPT, thinned
+from bnrel.compiler.threads import thread_count
 from bnrel.compiler.variable_nodes import is_integrable, variable_node
 from bnrel.errors import InputError
 from bnrel.model.evidence import Finding
@@ -51,7 +52,8 @@ def build(problem: Problem, findings: Sequence[Finding], calls: Calls) -> Compil
     if len(problem.random) <= ALL_KEPT:
         problem = problem.keeping(problem.random)
     problem, observations = shaped_by(problem, findings)
-    parts, rng = independent_parts(routed(problem, calls), observations), np.random.default_rng(problem.seed)
+    threads = 1 if problem.runs_users_code else thread_count()  # which may not be safe in threads
+    parts, rng = independent_parts(routed(problem, calls), observations, threads), np.random.default_rng(problem.seed)
     surveys, tick = [], calls.progress.stage("searching for failure", len(parts))
     for part in parts:
         surveys.append(survey(part, rng))

@@ -89,8 +89,8 @@ class Cascade:
         self.capacities = Capacities(structure.assembly.strengths)
         self.removed = np.isin(self.components, structure.removed)
         self.effort = Effort.given(self.components, observations or {})
-        self.cautions: list[str] = []
-        self.widest = 0  # the most alternatives that a closed-form rule has had to choose from
+        self.cautions: dict[str, int] = {}  # with the bit of each
+        self.sampled_at: set[int] = set()  # the widths too small for a closed-form rule to follow every alternative
 
     @property
     def rule(self) -> Rule:
@@ -141,8 +141,7 @@ class Cascade:
             raise SolverError("the structure's solver returned NaN")
         cautions = np.zeros(len(first), np.uint8)
         for message, met in response.cautions.items():
-            self.cautions += [message] * (message not in self.cautions)
-            cautions |= met.astype(np.uint8) << min(self.cautions.index(message), 7)
+            cautions |= met.astype(np.uint8) << self.cautions.setdefault(message, min(len(self.cautions), 7))
         return State(demands[case], offset[case], failed[case], unknown[case], cautions[case])
 
     def run(self, values: Values, count: int, width: int, rng: np.random.Generator) -> Endings:
@@ -176,7 +175,7 @@ class Cascade:
         shares = self.effort.shares(chance / alive[origin], about, parent, branches.origin, branches.path, going_on)
         expected = shares * (width * np.sqrt(alive / np.maximum(alive, negligible + 1e-300)))[origin]
         if not self.random:  # following an alternative once says all
-            self.widest = max(self.widest, np.bincount(origin).max(initial=0))
+            self.sampled_at |= {width} if np.bincount(origin).max(initial=0) > width else set()
             expected = np.where(np.bincount(origin)[origin] <= width, 1.0, np.minimum(expected, 1.0))
         chosen = np.repeat(np.arange(len(chance)), systematic_counts(expected, rng.random(count)[origin]))
         column, capacity, survived = self.rule.follow(step, entry[chosen], rng)

@@ -10,8 +10,9 @@ import numpy as np
 from bnrel.arrays import Array, log_sum, stacked
 from bnrel.compiler.branch_and_bound import BranchAndBound
 from bnrel.compiler.cascade import Cascade
-from bnrel.compiler.sources import Source, weighted_points
+from bnrel.compiler.sources import Batch, Source, batches
 from bnrel.compiler.space import Points, Space
+from bnrel.compiler.threads import in_threads
 from bnrel.model.problem import Problem
 from bnrel.model.terms import Term
 from bnrel.tables.observation import Observation
@@ -21,7 +22,7 @@ STRUCTURE, OFFSET = "structure", "offset"
 JOINT, PRUNED, CAUTIONS = "(joint)", "(pruned)", "(cautions)"  # the columns of a structure that are no nodes
 LOAD = "(load) "
 LAVISH = 200_000  # calls of a user's function that a compile takes unless it must be thrifty
-CHUNK = 1_000_000  # numbers in the largest array that one batch needs
+CHUNK = 500_000  # numbers in the largest array that one batch needs
 
 
 @dataclass(frozen=True)
@@ -91,6 +92,7 @@ class Part:
     kept: tuple[str, ...]
     observations: Mapping[str, Observation] = field(default_factory=dict)
     thrift: float = 1.0
+    threads: int = 1
 
     @property
     def outputs(self) -> dict[str, tuple[str, ...]]:
@@ -125,13 +127,20 @@ class Part:
     ) -> Records:
         """Simulate the design so many ``times``. A ``pilot`` records every variable, and u too."""
         size = max(len(self.space.variables), self.cascade.footprint(width) if self.cascade else 30)
-        batches = []
-        for points, log_weight, replicate in weighted_points(
-            design, len(self.space.random), times, CHUNK // size, replicates, rng
-        ):
-            batches.append(self._simulate(points, log_weight, replicate, width, rng, pilot))
-            tick(len(points))
-        return Records.joined(batches, -np.log(replicates * times))
+
+        def simulate(item: tuple[Batch, np.random.Generator]) -> Records:
+            return self._simulate(*item[0].drawn(), width, item[1], pilot)
+
+        # Each batch has a generator of its own, so the result does not depend on the threads.
+        items = (
+            (batch, rng.spawn(1)[0])
+            for batch in batches(design, len(self.space.random), times, CHUNK // size, replicates, rng)
+        )
+        done = []
+        for records in in_threads(simulate, items, self.threads):
+            done.append(records)
+            tick(len(records.u))
+        return Records.joined(done, -np.log(replicates * times))
 
     def _simulate(
         self, points: Points, log_weight: Array, replicate: Array, width: int, rng: np.random.Generator, pilot: bool
@@ -197,7 +206,7 @@ def path_column(cascade: Cascade, path: Array, name: str) -> Array:
     return path[:, step] + 1 if step < path.shape[1] else np.zeros(len(path), np.int16)
 
 
-def independent_parts(problem: Problem, observations: Mapping[str, Observation]) -> list[Part]:
+def independent_parts(problem: Problem, observations: Mapping[str, Observation], threads: int) -> list[Part]:
     """Split a model where nothing random is shared. Variables that neither matter nor are kept are left out."""
     space = Space.of(problem)
     reads = {name: term.names for name, term in problem.limit_states.items()}
@@ -220,5 +229,5 @@ def independent_parts(problem: Problem, observations: Mapping[str, Observation])
             cascade = (BranchAndBound if problem.structure.rule == "paliou" else Cascade)(problem.structure, seen)
         limit_states = {name: term for name, term in problem.limit_states.items() if name in names}
         kept = tuple(name for name in own.variables if name in problem.keep)
-        parts.append(Part(own, limit_states, cascade, kept, seen, thrift))
+        parts.append(Part(own, limit_states, cascade, kept, seen, thrift, threads))
     return parts

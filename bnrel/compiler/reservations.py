@@ -62,7 +62,7 @@ def cautions(part: Part, records: Records) -> Iterator[str]:
     if not part.cascade:
         return
     events = [fractions(scaled_weights(own)) for own in (records.log_weight, records.where(records.failed))]
-    for bit, caution in enumerate(part.cascade.cautions):
+    for caution, bit in part.cascade.cautions.items():
         if max(shares := [event @ ((records.columns[CAUTIONS] >> bit) & 1) for event in events]) > 0.005:
             yield f"{caution}: in {shares[0]:.0%} of all cases and {shares[1]:.0%} of the failures"
     if (pruned := events[0] @ records.columns[PRUNED]) > 0.05 * events[0] @ records.failed:

@@ -13,12 +13,12 @@ from bnrel.compiler.part import Part, Records
 from bnrel.compiler.sources import Blend, Source, Strata
 from bnrel.compiler.survey import PILOT_WIDTH, Survey
 from bnrel.tables.bins import position
-from bnrel.tables.sample import REPLICATES, Sample
+from bnrel.tables.sample import REPLICATES, share
 
 BUDGET = 8_000_000  # samples, unless the model sets max_samples
 STRUCTURE_BUDGET = 2_000_000  # each branch of a cascade counts as one
 LISTED = 5000  # alternatives from one origin at one step that can all be followed
-MARGIN = 0.75  # aim this far below the target, since the error is itself only estimated
+MARGIN = 0.85  # aim this far below the target, since the error is itself only estimated
 
 
 @dataclass(frozen=True)
@@ -45,7 +45,7 @@ def run(
     listable = len(families) == 1 and set(part.space.random) == set(part.space.categorical) == set(families[0])
     if listable and not (part.cascade and part.cascade.random):
         records = part.sample(_design(survey, families, edges, True, LISTED), 1, LISTED, rng, replicates=1)
-        if not (part.cascade and part.cascade.widest > LISTED):
+        if not (part.cascade and LISTED in part.cascade.sampled_at):
             return Run(records, len(records.u), 0.0, exact=True)
     width = _width(survey) if part.cascade else 1
     design = _design(survey, families, edges, listable, width)
@@ -125,11 +125,11 @@ def _stretched(part: Part, failure: Blend) -> Blend:
 
 
 def _error(part: Part, records: Records) -> float:
-    sample, everything = Sample(records.log_weight, records.replicate, records.failed, {}), records.log_weight
+    everything = records.log_weight
     ratios = [(records.where(records.failed), everything), (records.where(records.damaged), everything)]
     if part.observations:
         given = everything + part.log_likelihood(records)
         ratios += [(np.where(records.failed, given, -np.inf), given)]
         ratios += [(given, everything)] * bool(part.outputs)
-    errors = [sample.share(*ratio)[1] for ratio in ratios]
+    errors = [share(records.replicate, *ratio)[1] for ratio in ratios]
     return max((error for error in errors if error < np.inf), default=0.0)

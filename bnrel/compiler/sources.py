@@ -4,6 +4,7 @@ Every sample is weighted by the prior's density over that of all the sources tog
 So one source that covers a region is enough, and none can do harm by missing it.
 """
 
+import math
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -100,26 +101,37 @@ def even_normals(dimensions: int, count: int, chunk: int, copies: int, rng: np.r
         yield ndtri(((digits ^ shift) + jitter) / 2**BITS)
 
 
-def weighted_points(
+@dataclass(frozen=True)
+class Batch:
+    """Standard normals, (replicates, points, dimensions), for one source of a design, which has each source's count."""
+
+    design: Sequence[tuple[Source, int]]
+    source: int
+    normal: Array
+    position: Array
+
+    def drawn(self) -> tuple[Points, Array, Array]:
+        """The points, with their log-weights and replicates. The weights of a whole design sum to 1 on average."""
+        replicates, size, dimensions = self.normal.shape
+        normal = self.normal.reshape(replicates * size, dimensions)
+        points, possible = self.design[self.source][0].draw(normal, self.position.ravel())
+        densities = np.array([source.log_ratio(points) + np.log(count) for source, count in self.design])
+        possible &= densities[self.source] > -np.inf  # not so where rounding puts a point outside its window
+        replicate = np.repeat(np.arange(replicates, dtype=np.int8), size)
+        return points if possible.all() else points.take(possible), -log_sum(densities)[possible], replicate[possible]
+
+
+def batches(
     design: Sequence[tuple[Source, int]],
     dimensions: int,
     times: int,
     chunk: int,
     replicates: int,
     rng: np.random.Generator,
-) -> Iterator[tuple[Points, Array, Array]]:
-    """Points with their log-weights and replicates, about ``chunk`` at once.
-
-    Each replicate draws every source's count so many ``times``. The weights of one time sum to 1 on average.
-    """
-    for number, (source, count) in enumerate(design):
-        offset, done = rng.random((replicates, 1)), 0
-        for normal in even_normals(dimensions, count * times, max(chunk // replicates, 1), replicates, rng):
-            size = normal.shape[1]
-            position = (np.arange(done, done := done + size) + offset) / (count * times)
-            points, possible = source.draw(normal.reshape(replicates * size, dimensions), position.ravel())
-            densities = np.array([other.log_ratio(points) + np.log(n) for other, n in design])
-            possible &= densities[number] > -np.inf  # not so where rounding puts a point outside its window
-            density = log_sum(densities)
-            replicate = np.repeat(np.arange(replicates, dtype=np.int8), size)
-            yield points if possible.all() else points.take(possible), -density[possible], replicate[possible]
+) -> Iterator[Batch]:
+    """Every source's count so many ``times`` in each replicate, at most ``chunk`` points at once."""
+    for number, (_, count) in enumerate(design):
+        offset, done, total = rng.random((replicates, 1)), 0, count * times
+        even = math.ceil(total / math.ceil(total / max(chunk // replicates, 1)))
+        for normal in even_normals(dimensions, total, even, replicates, rng):
+            yield Batch(design, number, normal, (np.arange(done, done := done + normal.shape[1]) + offset) / total)

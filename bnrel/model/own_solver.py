@@ -78,6 +78,7 @@ class OwnSolverEntries(StructureEntries):
     def assemble(self, scope: Scope) -> Assembly:
         if not callable(getattr(self.solver, "respond", None)):
             raise InputError("solver: must be a Python object with a respond method; a model file cannot hold one")
+        scope.runs_users_code = True
         modes = max(len(component.capacity) for component in self.components.values())
         strengths = tuple(
             Strength(f"{name}_capacity" + f"_{mode + 1}" * (len(component.capacity) > 1), i, mode, capacity)

@@ -54,6 +54,7 @@ class Problem:
     seed: int
     target_error: float
     max_samples: int | None
+    runs_users_code: bool = False
     max_calls: int | None = None
     warnings: tuple[str, ...] = ()
     period: str | None = None

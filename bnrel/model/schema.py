@@ -79,6 +79,7 @@ def read_problem(entries: Mapping[str, Any], folder: Path) -> Problem:
         seed=model.seed,
         target_error=model.target_error,
         max_samples=model.max_samples,
+        runs_users_code=scope.runs_users_code,
         max_calls=model.max_calls,
         warnings=tuple(dict.fromkeys(scope.warnings)),
         period=model.period,

@@ -151,6 +151,7 @@ class Scope:
     bare: set[str] = field(default_factory=set)  # written as non-zero numbers with no unit
     used: set[str] = field(default_factory=set)
     shown: dict[str, Unit] = field(default_factory=dict)  # units that the entries themselves do not tell
+    runs_users_code: bool = False
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
@@ -160,6 +161,7 @@ class Scope:
             if name not in self.units:
                 raise unknown("variable", name, self.units)
         self.used.update(term.names)
+        self.runs_users_code |= isinstance(term, Function)
         unit = term.unit_given(self.units)
         require(unit, wanted)
         if wanted and wanted.dimension == ANGLE.dimension and self.is_bare(term):

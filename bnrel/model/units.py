@@ -74,6 +74,16 @@ KINDS = {
     ANGLE: "an angle",
     ANGULAR_FREQUENCY: "an angular frequency",
 }
+# pint takes most of a second to load, and most models need only these.
+COMMON = {
+    **{
+        prefix + unit.symbol: (size, unit)
+        for unit in (LENGTH, FORCE, STRESS)
+        for prefix, size in (("", 1.0), ("k", 1e3), ("M", 1e6), ("G", 1e9))
+    },
+    **{"mm": (1e-3, LENGTH), "s": (1.0, TIME), "h": (3600.0, TIME), "Hz": (1.0, RATE)},
+    **{"rad": (1.0, ANGLE), "deg": (math.pi / 180, ANGLE)},
+}
 
 
 def coherent(dimension: Dimension) -> Unit:
@@ -96,7 +106,7 @@ def require(found: Unit | None, wanted: Unit | None) -> None:
 
 @cache
 def _registry() -> Any:
-    import pint  # slow to import, and a model in bare SI numbers does not need it
+    import pint
 
     registry: Any = pint.UnitRegistry()
     registry.define("psf = force_pound / foot ** 2")
@@ -106,6 +116,16 @@ def _registry() -> Any:
 
 @cache
 def parse_unit(symbol: str) -> Unit:
+    top, _, bottom = symbol.partition("/")
+    if top in COMMON and bottom in ("", *COMMON) and not symbol.endswith("/"):
+        (factor, unit), (per, other) = COMMON[top], COMMON.get(bottom, (1.0, ONE))
+        return Unit(
+            symbol, factor / per, tuple(a - b + 0.0 for a, b in zip(unit.dimension, other.dimension, strict=True))
+        )
+    return _by_pint(symbol)
+
+
+def _by_pint(symbol: str) -> Unit:
     if re.search(r"\btons?\b", symbol):
         raise InputError("'ton' is ambiguous; write t for the metric tonne, or short_ton or long_ton")
     spelt = re.sub(r"(?<=[A-Za-z])(-?\d)", r"^\1", symbol).replace("°", " deg ")

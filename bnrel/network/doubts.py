@@ -29,9 +29,9 @@ def doubts(
         )
     if not compiled.samples:
         return []
-    if (size := interval.estimate(compiled, observations).size) < interval.THIN:
-        return [f"the tables are too thin under {said}: {size:.0f} effective samples agree with it{advice}"]
-    lower, upper = interval.bounds(compiled, observations, float(inference.joint(SYSTEM)[1]))
+    if (found := interval.estimate(compiled, observations)).size < interval.THIN:
+        return [f"the tables are too thin under {said}: {found.size:.0f} effective samples agree with it{advice}"]
+    lower, upper = interval.bounds(compiled, observations, float(inference.joint(SYSTEM)[1]), found)
     if upper > WIDE * lower and any(sample.failed.any() for sample in compiled.samples):
         known = f"the failure probability is only known to lie between {lower:.2g} and {upper:.2g}"
         return [f"the tables are too thin or too coarse under {said}: {known}{advice}"]

@@ -6,8 +6,9 @@ findings, and does not notice impossible evidence.
 """
 
 import warnings
-from collections.abc import Iterable, Mapping, Sequence
-from functools import cache, cached_property
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cache, cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,15 @@ from bnrel.network.elimination import ancestry, plan
 from bnrel.tables.node import Node
 
 Factor = Any  # pgmpy's DiscreteFactor
+
+
+@dataclass(frozen=True)
+class Bucket:
+    """One step of an elimination: the node, the factors that hold it, and their product without it."""
+
+    name: str
+    inputs: list[Factor]
+    result: Factor
 
 
 @cache
@@ -33,7 +43,7 @@ def _factor(names: Sequence[str], values: Array) -> Factor:
     return _pgmpy().discrete.DiscreteFactor(list(names), values.shape, values)
 
 
-def _sum_product(factors: Sequence[Factor], kept: Iterable[str]) -> tuple[Factor | None, float]:
+def _sum_product(factors: Sequence[Factor], kept: Iterable[str]) -> tuple[Factor, float]:
     """The product, summed over all but ``kept`` and scaled to a largest entry of 1, and the log of that scale.
 
     None stands for a result with no variables.
@@ -60,63 +70,86 @@ def _sum_product(factors: Sequence[Factor], kept: Iterable[str]) -> tuple[Factor
 class Inference:
     """A network with a log-likelihood for each state of some of its nodes."""
 
-    def __init__(self, nodes: Mapping[str, Node], log_likelihoods: Mapping[str, Array]) -> None:
+    def __init__(
+        self, nodes: Mapping[str, Node], log_likelihoods: Mapping[str, Array], shared: dict[Any, Any] | None = None
+    ) -> None:
         self.nodes, self.log_likelihoods = nodes, log_likelihoods
+        self._shared = {} if shared is None else shared  # the work that no evidence changes
+        self._joints: dict[tuple[str, ...], Array] = {}
 
-    def _factors(self, names: Iterable[str]) -> list[Factor]:
-        tables = [_factor((*self.nodes[name].parents, name), self.nodes[name].table) for name in names]
-        return tables + [_factor([name], scaled_weights(logs)) for name, logs in self.log_likelihoods.items()]
+    def under(self, log_likelihoods: Mapping[str, Array]) -> "Inference":
+        """The same network under other evidence."""
+        return Inference(self.nodes, log_likelihoods, self._shared)
 
-    def _eliminate(self, kept: Sequence[str]) -> tuple[Factor | None, float]:
-        relevant = ancestry(self.nodes, [*kept, *self.log_likelihoods])
-        steps, factors = plan(self.nodes, relevant, kept), self._factors(relevant)
-        log_scale = sum(logs.max() for logs in self.log_likelihoods.values())
+    def _remembered(self, key: Any, work: Callable[[], Any]) -> Any:
+        if key not in self._shared:
+            if len(self._shared) > 20 * len(self.nodes) + 200:
+                self._shared.clear()
+            self._shared[key] = work()
+        return self._shared[key]
+
+    def _table(self, name: str) -> Factor:
+        return self._remembered(name, lambda: _factor((*self.nodes[name].parents, name), self.nodes[name].table))
+
+    def _likelihoods(self) -> list[Factor]:
+        return [_factor([name], scaled_weights(logs)) for name, logs in self.log_likelihoods.items()]
+
+    def _upward(self, relevant: list[str], kept: Sequence[str]) -> tuple[list[Bucket], list[Factor], float]:
+        """Eliminate all but ``kept``. Returns the steps, the factors that are left, and the log of their scale."""
+        steps = self._remembered((tuple(relevant), tuple(kept)), lambda: plan(self.nodes, relevant, kept))
+        # Each factor comes with the tables that it was made of, or with None once evidence has entered it.
+        pending = [(self._table(name), frozenset([name])) for name in relevant] + [
+            (f, None) for f in self._likelihoods()
+        ]
+        buckets, log_scale = [], sum(logs.max() for logs in self.log_likelihoods.values())
         for name, left in steps:
-            result, own = _sum_product([factor for factor in factors if name in factor.variables], left)
-            factors = [factor for factor in factors if name not in factor.variables] + [result] * (result is not None)
-            log_scale += own
-        return (_sum_product(factors, kept)[0] if kept else None), float(log_scale)
+            inputs, makings = zip(*(own for own in pending if name in own[0].variables), strict=True)
+            pending = [own for own in pending if name not in own[0].variables]
+            made_of = None if None in makings else frozenset().union(*makings)
+            work = partial(_sum_product, inputs, left)
+            result, scale = self._remembered((made_of, left), work) if made_of else work()
+            pending += [] if result is None else [(result, made_of)]
+            buckets.append(Bucket(name, list(inputs), result))
+            log_scale += scale
+        return buckets, [factor for factor, _ in pending], float(log_scale)
 
     @cached_property
     def log_evidence(self) -> float:
         """The log of the evidence's probability; minus infinity if it is impossible."""
-        return self._eliminate(())[1]
+        return self._upward(ancestry(self.nodes, self.log_likelihoods), ())[2]
 
     def joint(self, *names: str) -> Array:
         """The posterior of these nodes, with one axis for each."""
-        values = self._eliminate(names)[0].values  # type: ignore[union-attr]
-        return np.asarray(values / values.sum())
+        if names not in self._joints:
+            factors = self._upward(ancestry(self.nodes, [*names, *self.log_likelihoods]), names)[1]
+            self._joints[names] = (values := _sum_product(factors, names)[0].values) / values.sum()
+        return self._joints[names]
 
     @cached_property
     def marginals(self) -> dict[str, Array]:
         """Every node's posterior, from one pass up the tree of eliminations and one pass down."""
-        steps, factors = plan(self.nodes, list(self.nodes), ()), self._factors(self.nodes)
-        inputs, upward = {}, {}
-        for name, left in steps:
-            inputs[name] = [factor for factor in factors if name in factor.variables]
-            factors = [factor for factor in factors if name not in factor.variables]
-            if (result := _sum_product(inputs[name], left)[0]) is not None:
-                factors.append(result)
-                upward[id(result)] = name
-        marginals = {}
-        for name, _ in reversed(steps):
+        buckets, marginals = self._upward(list(self.nodes), ())[0], {}
+        senders = {id(bucket.result): bucket for bucket in buckets}
+        for bucket in reversed(buckets):
             # An unobserved leaf sends up nothing but ones. Leaving those out lets all such leaves share one answer.
-            silent = [f for f in inputs[name] if id(f) in upward and f.values.min() > 1 - 1e-13]
-            heard = [f for f in inputs[name] if not any(f is other for other in silent)]
-            shared: dict[tuple[str, ...], Factor] = {}
-            marginals[name] = fractions(_sum_product(heard, [name])[0].values)  # type: ignore[union-attr]
-            for message in (f for f in inputs[name] if id(f) in upward):
+            heard = [f for f in bucket.inputs if id(f) not in senders or f.values.min() < 1 - 1e-13]
+            to_all = cache(partial(_sum_product, heard))
+            marginals[bucket.name] = fractions(to_all((bucket.name,))[0].values)
+            for message in (f for f in bucket.inputs if id(f) in senders):
                 scope, others = tuple(message.variables), [f for f in heard if f is not message]
-                if len(others) < len(heard):
-                    down = _sum_product(others, scope)[0] if others else None
-                else:
-                    down = shared[scope] = shared[scope] if scope in shared else _sum_product(heard, scope)[0]
-                inputs[upward[id(message)]] += [] if down is None else [down]
+                down = (
+                    to_all(scope)[0]
+                    if len(others) == len(heard)
+                    else _sum_product(others, scope)[0]
+                    if others
+                    else None
+                )
+                senders[id(message)].inputs.extend([] if down is None else [down])
         return {name: marginals[name] for name in self.nodes}
 
     def most_probable(self) -> tuple[dict[str, int], float]:
         """The likeliest joint state of all the nodes, and the log of its posterior probability."""
-        steps, factors = plan(self.nodes, list(self.nodes), ()), self._factors(self.nodes)
+        steps, factors = plan(self.nodes, list(self.nodes), ()), [*map(self._table, self.nodes), *self._likelihoods()]
         with np.errstate(divide="ignore"):
             factors = [_factor(factor.variables, np.log(factor.values)) for factor in factors]
         total, products = sum(logs.max() for logs in self.log_likelihoods.values()), []

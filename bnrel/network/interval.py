@@ -17,7 +17,7 @@ from bnrel.network.inference import Inference
 from bnrel.tables.compiled import Compiled
 from bnrel.tables.node import SYSTEM
 from bnrel.tables.observation import Observation
-from bnrel.tables.sample import REPLICATES
+from bnrel.tables.sample import REPLICATES, share
 
 STUDENT = float(special.stdtrit(REPLICATES - 1, 0.975))
 THIN = 30  # effective samples
@@ -57,10 +57,12 @@ def _estimate(compiled: Compiled, observations: Mapping[str, Observation]) -> Es
     log_safe, variance, size, unseen = 0.0, 0.0, np.inf, 0.0
     for sample in compiled.samples:
         given = sample.log_weight_given(seen)
+        rows = np.flatnonzero(given > -np.inf)
+        given, replicate = given[rows], sample.replicate[rows]
         own = effective_size(scaled_weights(given))
         size = min(size, np.inf if sample.exact and own else own)
-        failed = np.where(sample.failed, given, -np.inf)
-        log_share, error = sample.share(failed, given)
+        failed = np.where(sample.failed[rows], given, -np.inf)
+        log_share, error = share(replicate, failed, given)
         with np.errstate(divide="ignore"):
             log_safe += np.log1p(-min(np.exp(log_share), 1.0))
         if not sample.exact and own:
@@ -78,11 +80,13 @@ def _estimate(compiled: Compiled, observations: Mapping[str, Observation]) -> Es
     return Estimate(probability, float(spread * (1 - probability)), float(lower), float(upper), size)
 
 
-def bounds(compiled: Compiled, observations: Mapping[str, Observation], probability: float) -> tuple[float, float]:
+def bounds(
+    compiled: Compiled, observations: Mapping[str, Observation], probability: float, found: Estimate | None = None
+) -> tuple[float, float]:
     """The interval around the network's ``probability`` of failure."""
     if not compiled.samples or (probability in (0.0, 1.0) and _is_certain(compiled, observations)):
         return probability, probability
-    found = estimate(compiled, observations)
+    found = found or estimate(compiled, observations)
     return min(found.lower, probability), max(found.upper, probability)
 
 

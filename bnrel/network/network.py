@@ -35,11 +35,16 @@ class Network:
     Every answer is under the network's ``evidence``.
     """
 
-    def __init__(
-        self, compiled: Compiled, evidence: tuple[str, ...] = (), observations: Mapping[str, Observation] | None = None
-    ) -> None:
-        self._compiled, self._evidence, self._observations = compiled, evidence, observations or {}
-        self._inference = Inference(compiled.nodes, log_likelihoods(compiled, self._observations))
+    def __init__(self, compiled: Compiled) -> None:
+        self._compiled, self._inference = compiled, Inference(compiled.nodes, {})
+        self._evidence: tuple[str, ...] = ()
+        self._observations: Mapping[str, Observation] = {}
+
+    def _under(self, evidence: tuple[str, ...], observations: Mapping[str, Observation]) -> "Network":
+        view = Network(self._compiled)
+        view._evidence, view._observations = evidence, observations
+        view._inference = self._inference.under(log_likelihoods(self._compiled, observations))
+        return view
 
     def __repr__(self) -> str:
         given = f", given {' and '.join(self.evidence)}" if self.evidence else ""
@@ -80,13 +85,13 @@ class Network:
             with within(f"evidence '{finding.text}'"):
                 seen = observation_of(finding, node_named(self._compiled, finding.node))
                 observations[finding.node] = observations.get(finding.node, Observation()) & seen
-        view = Network(self._compiled, (*self.evidence, *evidence), observations)
+        view = self._under((*self.evidence, *evidence), observations)
         for doubt in view._doubts():
             warnings.warn(doubt, BnrelWarning, stacklevel=2)
         return view
 
     def without_evidence(self) -> "Network":
-        return Network(self._compiled)
+        return self._under((), {})
 
     def _doubts(self) -> list[str]:
         return doubts(self._compiled, self._inference, self._observations, self.evidence) if self.evidence else []

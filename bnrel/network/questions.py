@@ -121,7 +121,7 @@ def sensitivity(inference: Inference) -> pd.DataFrame:
     if not system.all():
         raise InputError("the system's state is certain here, so no observation would tell anything about it")
     with np.errstate(divide="ignore"):
-        safe, failed = (Inference(inference.nodes, {**inference.log_likelihoods, SYSTEM: s}) for s in np.log(np.eye(2)))
+        safe, failed = (inference.under({**inference.log_likelihoods, SYSTEM: s}) for s in np.log(np.eye(2)))
     information = {}
     for name, node in inference.nodes.items():
         if node.role not in ("logic", "system") and name != SYSTEM:

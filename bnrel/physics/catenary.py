@@ -10,7 +10,6 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize.elementwise import find_root
 
 from bnrel.arrays import Array
 from bnrel.errors import InputError, SolverError
@@ -213,6 +212,8 @@ def magnitude(a: Array, b: Array) -> Array:
 
 
 def _root(function: Callable[..., Array], low: float, high: float, *arguments: Array) -> Array:
+    from scipy.optimize.elementwise import find_root
+
     found = find_root(function, (low, high), args=arguments, tolerances={"xatol": 1e-30})
     if not np.all(found.success):
         raise SolverError("the catenary solver did not converge")

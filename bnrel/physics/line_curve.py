@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
-from scipy.interpolate import PchipInterpolator
 
 from bnrel.arrays import Array
 from bnrel.errors import SolverError
@@ -26,6 +25,8 @@ class LineCurve:
 
     @classmethod
     def of(cls, line: Line) -> Self:
+        from scipy.interpolate import PchipInterpolator
+
         taut = 10 * (line.weight + (line.length + line.height) / line.compliance)
         horizontal = np.concatenate(
             [

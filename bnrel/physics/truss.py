@@ -5,7 +5,6 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
-from scipy import sparse
 
 from bnrel.arrays import Array, distinct_cases
 from bnrel.physics import release
@@ -85,6 +84,8 @@ class Truss:
         return forces
 
     def respond(self, lost: Array, loads: Mapping[str, Array], capacities: Array | None = None) -> Response:
+        from scipy import sparse
+
         root, flexibility, influence = self._intact
         first, case = distinct_cases(list(loads.values()), len(lost))
         intact = self.nodal_forces({name: load[first] for name, load in loads.items()}, len(first))[:, self.free]

@@ -34,13 +34,14 @@ class Sample:
                 log_weight = log_weight + observations[name].log_likelihood(self.columns[name])
         return log_weight
 
-    def share(self, log_part: Array, log_whole: Array) -> tuple[float, float]:
-        """The logarithm of one total weight over another, and its standard error."""
-        totals, logs = [], []
-        for log_weight in (log_part, log_whole):
-            by_replicate = np.bincount(self.replicate, scaled_weights(log_weight), REPLICATES)
-            if not by_replicate.any():
-                return -np.inf, np.inf
-            totals.append(by_replicate / by_replicate.mean())
-            logs.append(log_weight.max() + np.log(by_replicate.mean()))
-        return logs[0] - logs[1], float(np.std(totals[0] - totals[1], ddof=1) / np.sqrt(REPLICATES))
+
+def share(replicate: Array, log_part: Array, log_whole: Array) -> tuple[float, float]:
+    """The logarithm of one total weight over another, and its standard error."""
+    totals, logs = [], []
+    for log_weight in (log_part, log_whole):
+        by_replicate = np.bincount(replicate, scaled_weights(log_weight), REPLICATES)
+        if not by_replicate.any():
+            return -np.inf, np.inf
+        totals.append(by_replicate / by_replicate.mean())
+        logs.append(log_weight.max() + np.log(by_replicate.mean()))
+    return logs[0] - logs[1], float(np.std(totals[0] - totals[1], ddof=1) / np.sqrt(REPLICATES))

@@ -6,10 +6,11 @@ from scipy import stats
 
 import bnrel
 from benchmarks.own_problems import bundle, daniels
+from benchmarks.plain import plain_cascade
 from bnrel.compiler.cascade import Cascade
 from bnrel.physics.springs import Springs
 from bnrel.physics.structure import Response
-from tests.oracles import agrees, compiled, draw_lognormal, lognormal, normal, plain_cascade
+from tests.oracles import agrees, compiled, draw_lognormal, lognormal, normal
 
 
 @pytest.mark.parametrize("seed", range(6))

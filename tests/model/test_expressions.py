@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 from bnrel import InputError
+from bnrel.model import units
 from bnrel.model.expressions import Expression
 from bnrel.model.units import parse_quantity
 
@@ -99,3 +100,9 @@ def test_random_text_is_read_or_refused():
         except InputError:
             pass
     assert 100 < read < 3000
+
+
+def test_the_common_units_are_pints():
+    for symbol in (*units.COMMON, "kN/m", "kPa/mm", "rad/s"):
+        ours, theirs = units.parse_unit(symbol), units._by_pint(symbol)
+        assert (ours.factor, ours.dimension) == (pytest.approx(theirs.factor), theirs.dimension)

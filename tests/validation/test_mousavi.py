@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 import bnrel
-from tests.oracles import agrees, draw_lognormal, plain_cascade
+from benchmarks.plain import plain_cascade
+from tests.oracles import agrees, draw_lognormal
 
 pytestmark = pytest.mark.filterwarnings("ignore:a line lifts")
 

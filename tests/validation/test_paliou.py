@@ -5,9 +5,10 @@ import pytest
 
 import bnrel
 from benchmarks.own_problems import bundle, daniels
+from benchmarks.plain import plain_cascade
 from bnrel.tables.compiled import Compiled
 from bnrel.tables.node import Node
-from tests.oracles import agrees, collapse_factor, compiled, lognormal, plain_cascade, structure_of
+from tests.oracles import agrees, collapse_factor, compiled, lognormal, structure_of
 
 JACKET, STORM = bnrel.example("jacket"), {"variables.wind": "1698.3 in/s"}
 

@@ -1,0 +1,18 @@
+"""Speed against each peer, in the same run: python -m benchmarks [TEXT]. Needs the bench extra."""
+
+import os
+import platform
+import sys
+
+from benchmarks import speed
+
+print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}\n")
+print("| work | bnrel | peer | ratio | target | |\n|---|---|---|---|---|---|")
+speed.warm_up()
+for measure in speed.MEASURES:
+    if "".join(sys.argv[1:]) in measure.__name__:
+        for work, ours, peer, ratio, target in measure():
+            print(
+                f"| {work} | {ours} | {peer} | {ratio:,.{0 if ratio > 20 else 1}f} | {target:,} | {'met' if ratio >= target else '**missed**'} |",
+                flush=True,
+            )

@@ -1,0 +1,110 @@
+"""Time and peak memory, for every example and at ten times the size: python -m benchmarks.growth [examples|sizes]."""
+
+import multiprocessing
+import resource
+import sys
+import tempfile
+import warnings
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+from time import perf_counter
+
+import numpy as np
+import pandas as pd
+
+import bnrel
+from bnrel.examples import examples
+
+
+def mooring(lines):
+    """The storm's lines, spread evenly, under a load in proportion."""
+    headings, force = [f"{360 * i / lines} deg" for i in range(lines)], 700e3 * lines / 12
+    changes = {
+        "structure.lines.0.headings": headings,
+        "variables.force": {"dist": "gumbel", "mean": force, "cov": 2 / 7},
+    }
+    return lambda: bnrel.compile(bnrel.example("storm"), changes)
+
+
+def jacket(members):
+    """A four-legged, X-braced jacket in waves, with 17 members in each bay."""
+    bays, corners = round(members / 17), [(1, 1), (-1, 1), (-1, -1), (1, -1)]
+    nodes = {
+        f"n{k}_{i}": [(6 + 1.2 * (bays - k)) * x, (6 + 1.2 * (bays - k)) * y, 14 * k]
+        for k in range(bays + 1)
+        for i, (x, y) in enumerate(corners)
+    }
+    bars = []
+    for k in range(bays):
+        for i, j in enumerate((1, 2, 3, 0)):
+            bars += [
+                (k, i, k + 1, i, "leg"),
+                (k, i, k + 1, j, "brace"),
+                (k, j, k + 1, i, "brace"),
+                (k + 1, i, k + 1, j, "brace"),
+            ]
+        bars.append((k + 1, 0, k + 1, 2, "brace"))
+    structure = {
+        "type": "truss",
+        "material": {"modulus": 210e9, "yield_stress": 300e6, "dist": "lognormal", "cov": 0.12},
+        "sections": {
+            "leg": {"diameter": 1.4, "thickness": 0.0035 * (bays + 2)},
+            "brace": {"diameter": 0.8, "thickness": 0.009},
+        },
+        "nodes": nodes,
+        "pinned": list(nodes)[:4],
+        "members": {f"m{n + 1}": [f"n{a}_{b}", f"n{c}_{d}", section] for n, (a, b, c, d, section) in enumerate(bars)},
+        "waves": {
+            "wind_speed": {"dist": "lognormal", "mean": 29.5, "cov": 0.12},
+            "heading": "20 deg",
+            "depth": 14 * bays - 2,
+            "duration": 14400,
+            "inertia_coefficient": 1.5,
+            "drag_coefficient": 1,
+        },
+    }
+    return lambda: bnrel.compile(bnrel.Model(structure=structure))
+
+
+def bins(count):
+    return lambda: bnrel.compile(bnrel.example("storm"), {"variables.force.bins": count})
+
+
+def record(rows):
+    hs = np.random.default_rng(0).weibull(1.4, rows).round(3) * 2
+    path = Path(tempfile.mkdtemp(), "sea.csv")
+    pd.DataFrame({"time": pd.date_range("1950", periods=rows, freq="h"), "Hs": hs.round(3)}).to_csv(path, index=False)
+    return lambda: (bnrel.fit(path), path.unlink(), path.parent.rmdir())
+
+
+def example(name):
+    return lambda: bnrel.compile(bnrel.example(name))
+
+
+SIZES = [
+    (mooring, "lines", (12, 120)),
+    (jacket, "members", (17, 68, 204)),
+    (bins, "bins of the storm's force", (30, 300)),
+    (record, "rows of a wave record", (50_000, 500_000)),
+]
+
+
+def measure(make, size):
+    warnings.simplefilter("ignore")
+    bnrel.compile(bnrel.example("two_springs"), {"structure.rule": "prm"})  # the imports
+    work, start = make(size), perf_counter()
+    result = work()
+    failure = f"{result.failure().probability:.2g}" if isinstance(result, bnrel.Network) else ""
+    return f"{perf_counter() - start:.1f} | {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024:.0f} | {failure}"
+
+
+if __name__ == "__main__":
+    cases = {
+        "sizes": [(make, size, f"{size:,} {what}") for make, what, sizes in SIZES for size in sizes],
+        "examples": [(example, name, name) for name in examples()],
+    }
+    for group in sys.argv[1:] or cases:
+        print(f"\n| {group} | seconds | peak MB | failure probability |\n|---|---|---|---|")
+        for make, size, label in cases[group]:
+            with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as fresh:
+                print(f"| {label} | {fresh.submit(measure, make, size).result()} |", flush=True)

@@ -1,0 +1,57 @@
+"""Plain Monte Carlo: the yardstick for speed, and the tests' oracle for cascades."""
+
+import numpy as np
+
+from bnrel import Response
+from bnrel.compiler.space import Space
+
+
+def plain_cascade(respond, capacities, max_offset=np.inf, max_failed=np.inf):
+    """The sequential rule as it is defined: capacities, (cases, components, modes), are all drawn beforehand.
+
+    ``respond(lost, rows)`` solves some of the cases. Returns failed, what is lost, and the first loss or -1.
+    """
+    cases, components, _ = capacities.shape
+    lost, failed, first = np.zeros((cases, components), bool), np.zeros(cases, bool), np.full(cases, -1)
+    rows = np.arange(cases)
+    while len(rows):
+        response = respond(lost[rows], rows)
+        failed[rows] = ~response.stands | (response.offset >= max_offset) | (lost[rows].sum(1) >= max_failed)
+        ratio = np.where(lost[rows], 0, (response.demands / np.maximum(capacities[rows], 1e-30)).max(2))
+        going = ~failed[rows] & (ratio.max(1) >= 1)
+        rows, victim = rows[going], ratio.argmax(1)[going]
+        lost[rows, victim] = True
+        first[rows] = np.where(first[rows] < 0, victim, first[rows])
+    return failed, lost, first
+
+
+def plain_failures(problem, count, rng, solver=None):
+    """Draw everything in a model so many times, and say of each draw whether the structure fails."""
+    structure, space = problem.structure, Space.of(problem)
+    values = space.at(rng.standard_normal((count, len(space.random)))).values
+    loads = {name: np.broadcast_to(load(values), count) for name, load in structure.loads.items()}
+    capacities = np.full((count, len(structure.assembly.components), structure.assembly.modes), np.inf)
+    for strength in problem.strengths:
+        capacities[:, strength.component, strength.mode] = strength.capacity.law(values).value(
+            rng.standard_normal(count)
+        )
+
+    def respond(lost, rows):
+        return (solver or structure.assembly.solver).respond(lost, {name: load[rows] for name, load in loads.items()})
+
+    return plain_cascade(respond, capacities, structure.max_offset, structure.max_failed)[0]
+
+
+class AssembledAfresh:
+    """A brittle truss whose stiffness is assembled and solved anew for every case, though all cases at once."""
+
+    def __init__(self, truss):
+        self.truss, self.stiffness = truss, truss.axial_stiffness / truss.lengths
+        self.parts = np.einsum("mi,mj->mij", truss.compatibility, truss.compatibility).reshape(len(self.stiffness), -1)
+
+    def respond(self, lost, loads):
+        stiffness, push = self.stiffness * ~lost, self.truss.nodal_forces(loads, len(lost))[:, self.truss.free]
+        matrix = (stiffness @ self.parts).reshape(*push.shape, -1) + 1e-3 * np.eye(push.shape[1])
+        moves = np.linalg.solve(matrix, push[:, :, None])[:, :, 0]
+        forces, offset = stiffness * (moves @ self.truss.compatibility.T), np.abs(moves).max(1)
+        return Response(np.stack([forces, -forces], -1), offset, offset < 1e4)

@@ -1,0 +1,190 @@
+"""Each measure yields rows of: the work, our figure, the peer's, how many times better we are, and the target."""
+
+import subprocess
+import sys
+import tempfile
+import time
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+import openturns
+import pyagrum
+
+import bnrel
+from benchmarks.peers import MoorPyMooring
+from benchmarks.plain import AssembledAfresh, plain_failures
+from benchmarks.public_problems import PROBLEMS
+from benchmarks.subset import subset_sampling
+from bnrel.compiler.space import Space
+
+SEEDS = range(6)
+
+
+def timed(work, repeats=1):
+    """The median seconds, and the last result."""
+    seconds = []
+    for _ in range(repeats):
+        start, result = time.perf_counter(), work()
+        seconds.append(time.perf_counter() - start)
+    return float(np.median(seconds)), result
+
+
+def show(seconds):
+    unit, factor = next(pair for pair in (("s", 1), ("ms", 1e3), ("µs", 1e6)) if seconds * pair[1] >= 1)
+    return f"{seconds * factor:,.{0 if seconds * factor > 20 else 1}f} {unit}"
+
+
+def warm_up():
+    """So that imports are timed apart."""
+    bnrel.compile(bnrel.example("system_a"), progress=False).failure()
+    subset_sampling(PROBLEMS["R-S"], 0)
+
+
+def solver_of(example):
+    return bnrel.Model.read(bnrel.example(example))._problem.structure.assembly.solver
+
+
+def some_loads(example, count):
+    rng, greatest = np.random.default_rng(0), {"volturnus": 4e6, "system_c": 1.2e6}[example]
+    force, heading = rng.uniform([0, 0], [greatest, 2 * np.pi], (count, 2)).T
+    return np.zeros((count, len(solver_of(example).legs)), bool), {
+        "force": force,
+        "heading": heading,
+        "surge": 0 * force,
+    }
+
+
+@cache
+def moorpy_solves(example):
+    """Seconds for each, and the tensions."""
+    (lost, loads), peer = (
+        some_loads(example, {"volturnus": 100, "system_c": 6}[example]),
+        MoorPyMooring(solver_of(example), {"volturnus": 0.02, "system_c": 0.001}[example]),
+    )
+    seconds, response = timed(lambda: peer.respond(lost, loads))
+    return seconds / len(lost), response.forces
+
+
+@cache
+def compiled(example):
+    return timed(lambda: bnrel.compile(bnrel.example(example), progress=False), 3)
+
+
+def equilibrium():
+    for example, name in (("volturnus", "VolturnUS-S"), ("system_c", "System C")):
+        (lost, loads), (theirs, tensions) = some_loads(example, 10_000), moorpy_solves(example)
+        ours, response = timed(lambda: solver_of(example).respond(lost, loads), 5)  # noqa: B023
+        apart = np.abs(response.forces[: len(tensions)] / tensions - 1).max()
+        work = f"One of 10,000 equilibria of {name}, with set-up (tensions agree to {apart:.3%})"
+        yield work, show(ours / 10_000), f"MoorPy: {show(theirs)}", theirs / ours * 10_000, 1000
+
+
+def plain_seconds(example, solver, count):
+    """For plain Monte Carlo to reach 1%, extrapolated from so many samples."""
+    problem, rng = bnrel.Model.read(bnrel.example(example))._problem, np.random.default_rng(0)
+    probability = compiled(example)[1].failure().probability
+    return (
+        timed(lambda: plain_failures(problem, count, rng, solver), 5)[0]
+        / count
+        * (1 - probability)
+        / probability
+        / 0.01**2
+    )
+
+
+def storm():
+    ours, moorpy = compiled("storm")[0], 500 * moorpy_solves("volturnus")[0]
+    yield "Compile the storm to 1%", show(ours), f"500 MoorPy equilibria: {show(moorpy)}", moorpy / ours, 1
+    plain = plain_seconds("storm", solver_of("storm"), 4096)
+    yield "The same", show(ours), f"plain Monte Carlo: {show(plain)}", plain / ours, 100
+
+
+def limit_states():
+    rows = []
+    for problem in PROBLEMS.values():
+        model, costs = bnrel.Model(**problem.entries()), []
+        for method in (lambda seed: ours_with_calls(model, seed), lambda seed: subset_sampling(problem, seed)):  # noqa: B023
+            seconds, results = zip(*(timed(lambda: method(seed)) for seed in SEEDS), strict=True)  # noqa: B023
+            found, calls = np.array(results).T
+            costs += [np.mean(seconds), np.mean((found / problem.probability - 1) ** 2), calls.mean()]
+        rows.append(costs)
+    seconds, squared, calls, their_seconds, their_squared, their_calls = np.array(rows).T
+    ours, theirs = (
+        f"{show(np.median(t))}, {np.sqrt(np.median(e)):.1%}, {np.median(n):,.0f} calls"
+        for t, e, n in ((seconds, squared, calls), (their_seconds, their_squared, their_calls))
+    )
+    ratio = np.median(their_seconds * their_squared / (seconds * squared))
+    yield (
+        "26 limit states: time x squared error, the median problem",
+        ours,
+        f"OpenTURNS {openturns.__version__} subset sampling: {theirs}",
+        ratio,
+        10,
+    )
+
+
+def ours_with_calls(model, seed):
+    """Counts the points at which the variables are computed: each is one call of the limit state or of a branch of it."""
+    confined, calls = Space.confined, []
+    Space.confined = lambda space, normal, windows: calls.append(len(normal)) or confined(space, normal, windows)
+    try:
+        return bnrel.compile(model, seed=seed, progress=False).failure().probability, sum(calls)
+    finally:
+        Space.confined = confined
+
+
+def tower():
+    ours, plain = compiled("tower")[0], plain_seconds("tower", AssembledAfresh(solver_of("tower")), 2048)
+    yield (
+        "Compile the 68-member tower to 1%",
+        show(ours),
+        f"plain Monte Carlo, solving afresh: {show(plain)}",
+        plain / ours,
+        100,
+    )
+
+
+def posteriors():
+    for example, failed in (
+        ("storm", [f"line_{i}" for i in range(1, 7)]),
+        ("jacket", [f"m{i}" for i in (1, 5, 11, 12, 13, 15)]),
+    ):
+        network = compiled(example)[1]
+        with tempfile.TemporaryDirectory() as folder:
+            network.export(path := Path(folder, "network.xmlbif"))
+            (copy := pyagrum.BayesNet()).loadBIFXML(str(path))
+        engine = pyagrum.LazyPropagation(copy)
+
+        def ours(name, network=network):
+            after = network.given(f"{name} failed")
+            return [after.posterior(node) for node in network.nodes]
+
+        def theirs(name, engine=engine, network=network):
+            engine.setEvidence({name: "failed"})
+            engine.makeInference()
+            return [engine.posterior(node).toarray() for node in network.nodes]
+
+        assert np.allclose(np.concatenate(ours(failed[0])), np.concatenate(theirs(failed[0])), atol=1e-6)
+        a, b = (
+            timed(lambda ask=ask, failed=failed: list(map(ask, failed)), 7)[0] / len(failed) for ask in (ours, theirs)
+        )
+        yield f"All posteriors under new evidence, {example}", show(a), f"pyAgrum LazyPropagation: {show(b)}", b / a, 1
+
+
+def start_up():
+    def python(*arguments):
+        return timed(lambda: subprocess.run([sys.executable, *arguments], capture_output=True), 3)[0]
+
+    peer = python("-c", "import pgmpy.inference")
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "m.yaml").write_text(bnrel.example("system_c").read_text().replace("pretension:", "pretention:"))
+        for work, arguments in (
+            ("`bnrel --help`", ["--help"]),
+            ("Refusing a misspelt key deep in System C", ["run", f"{folder}/m.yaml"]),
+        ):
+            ours = python("-m", "bnrel", *arguments)
+            yield work, show(ours), f"importing `pgmpy.inference`: {show(peer)}", peer / ours, 3
+
+
+MEASURES = (equilibrium, storm, limit_states, tower, posteriors, start_up)
