@@ -12,7 +12,8 @@ speed.warm_up()
 for measure in speed.MEASURES:
     if "".join(sys.argv[1:]) in measure.__name__:
         for work, ours, peer, ratio, target in measure():
+            times, verdict = f"{ratio:,.{0 if ratio > 20 else 1}f}", "met" if ratio >= target else "**missed**"
             print(
-                f"| {work} | {ours} | {peer} | {ratio:,.{0 if ratio > 20 else 1}f} | {target:,} | {'met' if ratio >= target else '**missed**'} |",
+                f"| {work} | {ours} | {peer} | {times} | {target:,} | {verdict} |",
                 flush=True,
             )

@@ -4,6 +4,7 @@ Along one variable the failure probability is integrated exactly, between the ro
 variables are integrated by Sobol points. Three problems have closed forms.
 """
 
+import itertools
 from functools import reduce
 
 import numpy as np
@@ -47,7 +48,7 @@ def by_lines(problem, along, lines=2**17, spread=1.5):
 
     before = fails(grid[0], slice(None))
     chance = 1.0 * before
-    for start, end in zip(grid, grid[1:], strict=False):
+    for start, end in itertools.pairwise(grid):
         after = fails(end, slice(None))
         rows = np.flatnonzero(before != after)
         low, high = np.full(len(rows), start), np.full(len(rows), end)

@@ -125,7 +125,7 @@ def limit_states():
 
 
 def ours_with_calls(model, seed):
-    """Counts the points at which the variables are computed: each is one call of the limit state or of a branch of it."""
+    """Each point at which the variables are computed is one call of the limit state, or of a branch of it."""
     confined, calls = Space.confined, []
     Space.confined = lambda space, normal, windows: calls.append(len(normal)) or confined(space, normal, windows)
     try:

@@ -112,7 +112,11 @@ def solve(
 
     from bnrel.views import json_answer, summary
 
-    print(json_answer.to_json(asdict(solution)) if as_json else summary.solution_summary(**asdict(solution)))
+    print(
+        json_answer.to_json({key: getattr(solution, key) for key in ("offset", "demands", "margins")})
+        if as_json
+        else summary.solution_summary(**asdict(solution))
+    )
 
 
 @app.command()
@@ -150,6 +154,8 @@ def sweep(
     with within(entry):
         parsed, overrides = [parse_yaml(value) for value in values], _overrides(settings)
     if target is not None:
+        if len(parsed) != 2:
+            raise InputError("--target needs just two values, with the answer between them")
         parsed = [bnrel.meet_target(file, entry, parsed, overrides, probability=target, given=given or ())]
     table = bnrel.sweep(file, entry, parsed, overrides, given=given or ())
     rows = [{"value": str(value), **row} for value, row in zip(parsed, table.to_dict("records"), strict=True)]
@@ -176,7 +182,7 @@ def _executor(workers: int | None, scheduler: str | None) -> AbstractContextMana
     try:
         from distributed import Client
 
-        return Client(scheduler)  # type: ignore[no-any-return]
+        return Client(scheduler)
     except ImportError:
         raise InputError("--dask needs bnrel's dask extra") from None
     except (OSError, ValueError) as error:

@@ -44,5 +44,7 @@ def progress_bar(wanted: bool) -> Iterator[Progress]:
         progress.TaskProgressColumn(),
         progress.TextColumn("{task.fields[note]}"),
     )
-    with progress.Progress(*columns, console=console.Console(stderr=True), transient=True) as display:
+    with progress.Progress(
+        *columns, console=console.Console(stderr=True), transient=True, redirect_stdout=False
+    ) as display:
         yield Progress(display)

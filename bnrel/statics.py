@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -10,7 +10,7 @@ import numpy as np
 from bnrel.errors import BnrelWarning, InputError, within
 from bnrel.model.model import Source, model_of
 from bnrel.model.terms import Scope, parse_term
-from bnrel.model.units import LENGTH
+from bnrel.model.units import LENGTH, ONE
 from bnrel.physics.bridles import BridledMooring
 from bnrel.physics.mooring import Mooring
 
@@ -28,11 +28,14 @@ class Solution:
         Removed components are left out.
     margins
         The value of each limit state.
+    loads
+        Those that were applied and are not zero, as text in the user's units.
     """
 
     offset: float | None
     demands: Mapping[str, float]
     margins: Mapping[str, float]
+    loads: Mapping[str, str] = field(default_factory=dict)
 
     def _repr_html_(self) -> str:
         from bnrel.views.markup import html_table
@@ -49,7 +52,7 @@ def solve(
     structure, values = model._problem.structure, model._problem.medians({})
     with within(model._file):
         margins = {name: float(term(values)) for name, term in model._problem.limit_states.items()}
-        loads = {name: np.reshape(load(values), 1) for name, load in structure.loads.items()} if structure else {}
+        loads = {name: float(load(values)) for name, load in structure.loads.items()} if structure else {}
         for name, value in {**margins, **loads}.items():
             if not np.isfinite(value):
                 raise InputError(f"{name}: is NaN or infinite with the variables at their medians")
@@ -58,14 +61,21 @@ def solve(
     if not structure:
         return Solution(None, {}, margins)
     solver, components = structure.assembly.solver, structure.assembly.components
+    units = structure.assembly.load_units
+    shown = {name: units.get(name, ONE).show(load) for name, load in loads.items() if load and at is None}
     lost = np.isin([components], structure.removed)
     if isinstance(solver, Mooring | BridledMooring) and at is not None:
         response = solver.held(lost, np.array([_position(at)]), np.zeros(1))
     else:
         capacities = np.where(lost, 0.0, np.inf)[:, :, None] + np.zeros(structure.assembly.modes)
-        response = solver.respond(lost, loads, capacities if solver.ductile else None)
+        response = solver.respond(
+            lost, {name: np.array([load]) for name, load in loads.items()}, capacities if solver.ductile else None
+        )
     if response.unknown is not None and response.unknown[0]:
-        raise InputError("the table or grid holds no run for this configuration and load")
+        case = ", ".join(
+            [" + ".join(structure.removed) or "intact", *(f"{name} {text}" for name, text in shown.items())]
+        )
+        raise InputError(f"{model._file or 'structure'}: nothing is extrapolated, so this run is still needed: {case}")
     if not response.stands[0]:
         return Solution(None, {}, margins)
     for caution in (caution for caution, met in response.cautions.items() if met[0]):
@@ -73,7 +83,7 @@ def solve(
     forces = response.demands.max(2) if response.forces is None else response.forces
     demands = {name: float(force) for name, force in zip(components, forces[0], strict=True)}
     return Solution(
-        float(response.offset[0]), {n: f for n, f in demands.items() if n not in structure.removed}, margins
+        float(response.offset[0]), {n: f for n, f in demands.items() if n not in structure.removed}, margins, shown
     )
 
 

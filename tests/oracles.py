@@ -51,7 +51,7 @@ def structure_of(example, overrides=None, count=1):
 
 
 def collapse_factor(truss, loads, capacities):
-    """Limit analysis: the greatest multiple of the first load that member forces within their capacities can balance."""
+    """Limit analysis: the greatest multiple of the first load that forces within the capacities can balance."""
     push = truss.nodal_forces({name: load[:1] for name, load in loads.items()}, 1)[0][truss.free] / 1e6
     bounds = [*zip(-capacities[:, 1] / 1e6, capacities[:, 0] / 1e6, strict=True), (0, 1e4)]
     balance = np.column_stack([truss.compatibility.T, -push])

@@ -11,6 +11,7 @@ from bnrel.compiler.part import OFFSET, STRUCTURE
 from bnrel.compiler.space import Space, squeezed
 from bnrel.compiler.survey import Survey
 from bnrel.errors import InputError
+from bnrel.model.laws import Floored
 from bnrel.model.units import LENGTH, Unit, plain
 from bnrel.tables.bins import KNOT_SCORES, LARGEST, position
 
@@ -72,7 +73,10 @@ def choose_edges(
                 "keep or observe fewer variables, or give them fewer bins"
             )
     inner = {name: _automatic(survey, name, count[name] - len(required[name]), units[name]) for name in wish}
-    inner |= stated | ({OFFSET: _automatic(survey, OFFSET, OFFSET_BINS, LENGTH)} if part.cascade else {})
+    measured = OFFSET in part.observations and part.observations[OFFSET].error > 0
+    inner |= stated | (
+        {OFFSET: _automatic(survey, OFFSET, OFFSET_BINS * (1 + 3 * measured), LENGTH)} if part.cascade else {}
+    )
     return {name: _merged(survey, name, edges, required[name], name in stated) for name, edges in inner.items()}
 
 
@@ -82,10 +86,12 @@ def _allowance(family: tuple[str, ...], stated: Mapping[str, Array]) -> float:
 
 
 def _required(survey: Survey, name: str) -> list[float]:
-    """The edges that the evidence and the failure criterion need."""
+    """The edges that the evidence, a lower bound and the failure criterion need."""
     part, edges = survey.part, []
     if name in part.observations and name not in part.space.categorical:
         edges += [part.observations[name].low, part.observations[name].high]
+    if isinstance(law := part.space.fixed_law(name), Floored) and law.score(np.asarray(law.floor)) > -5:
+        edges += [float(law.floor)] * (part.space.random[name].bins is None)  # the mass on the bound gets its own bin
     if part.cascade and name == OFFSET:
         edges += [LARGEST, math.nextafter(part.cascade.structure.max_offset, 0)]
     return [edge for edge in set(edges) if math.isfinite(edge)]
@@ -96,7 +102,7 @@ def _stated(survey: Survey, name: str, unit: Unit | None) -> Array | None:
     space = survey.part.space
     if (distribution := space.random.get(name)) is None:
         return None
-    if values := sorted(float(term(space.constants)) for term in distribution.listed("values")):
+    if values := space.states(name):
         return np.convolve(values, [0.5, 0.5], "valid")
     if edges := distribution.listed("bins"):
         return np.array([float(term(space.constants)) for term in edges])
@@ -149,15 +155,13 @@ def _merged(survey: Survey, name: str, edges: Array, required: list[float], stat
 
 def knots(space: Space, name: str, edges: Array, values: Array, log_weight: Array) -> Array:
     """Each bin's quantiles: from the distribution where that is fixed, and otherwise from weighted values."""
-    distribution = space.random.get(name)
-    if distribution and (states := sorted(float(term(space.constants)) for term in distribution.listed("values"))):
+    if states := space.states(name):
         return np.repeat(np.array(states)[:, None], len(KNOT_SCORES), 1)
     # An empty bin is taken as uniform, or as its finite end.
     ends = np.clip(edges, edges[1], edges[edges < LARGEST][-1])
     found = ends[:-1, None] + np.diff(ends)[:, None] * ndtr(KNOT_SCORES)
     found[edges[:-1] == LARGEST] = np.inf
-    if distribution and space.constants.keys() >= set(distribution.names):
-        law = distribution.law(space.constants)
+    if law := space.fixed_law(name):
         low, high = law.score(edges[:-1]), law.score(edges[1:])
         found[low < high] = law.value(squeezed(KNOT_SCORES, low[low < high, None], high[low < high, None]))
     else:

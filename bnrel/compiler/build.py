@@ -1,4 +1,4 @@
-"""The compile from end to end: survey, lay out, sample, tabulate, and refine until the network agrees with its sample."""
+"""The compile from end to end: survey, lay out, sample, tabulate and refine."""
 
 import itertools
 from collections.abc import Iterator, Mapping, Sequence
@@ -66,7 +66,7 @@ def build(problem: Problem, findings: Sequence[Finding], calls: Calls) -> Compil
         made = [_tabulate(problem, each, fineness, size, numbers, rng, calls) for each in surveys]
         calls.progress.stage("checking the network")
         nodes = with_system({n: node for m in made for n, node in m.nodes.items()}, [e for m in made for e in m.ends])
-        compiled = Compiled(problem.title, nodes, tuple(m.sample for m in made if m.ends))
+        compiled = Compiled(problem.title, nodes, tuple(m.sample for m in made))
         named = {name: seen for name, seen in observations.items() if name in nodes}
         coarser = gap
         gap, noise = max(binning_error(compiled, seen) for seen in ({}, named))
@@ -75,7 +75,7 @@ def build(problem: Problem, findings: Sequence[Finding], calls: Calls) -> Compil
     warnings = [*problem.warnings, *(warning for m in made for warning in m.warnings)]
     if gap > 3 * max(problem.target_error, noise):
         warnings.append(f"the bins leave an error of {gap:.1%} in the failure probability; the interval covers it")
-    if not any(sample.failed.any() or sample.exact for sample in compiled.samples):
+    if not any(sample.failed.any() or sample.exact for sample in compiled.samples if sample.can_fail):
         warnings.append("no failure was ever seen, so only the upper bound of its probability means anything")
     calls.progress.stage("finding design points")
     try:
@@ -141,7 +141,7 @@ def _tabulate(
     columns = {name: own.astype(np.min_scalar_type(int(own.max()))) for name, own in columns.items()}
     columns |= {name: records.columns[name][rows] for name in bins}
     pruned = records.columns[PRUNED][rows] if part.cascade and records.columns[PRUNED].any() else None
-    sample = Sample(log_weight, records.replicate[rows], records.failed[rows], columns, run.exact, pruned)
+    sample = Sample(log_weight, records.replicate[rows], records.failed[rows], columns, run.exact, pruned, bool(ends))
     return Tabulated(counter.nodes, ends, sample, list(_warnings(problem, part, run)))
 
 
@@ -153,10 +153,11 @@ def _strata(part: Part, parents: Mapping[str, tuple[str, ...]]) -> list[tuple[st
 
 
 def _warnings(problem: Problem, part: Part, run: sampling.Run) -> Iterator[str]:
+    budget = "max_calls" if problem.max_calls else "max_samples"
     if run.error > problem.target_error:
         yield (
             f"the budget ran out after {run.samples:,} samples, at an error of {run.error:.1%} against the "
-            f"target_error of {problem.target_error:.1%}; raise {'max_calls' if problem.max_calls else 'max_samples'} to go on"
+            f"target_error of {problem.target_error:.1%}; raise {budget} to go on"
         )
     yield from cautions(part, run.records)
 

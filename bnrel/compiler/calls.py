@@ -107,7 +107,7 @@ class Job:
 
 @lru_cache(maxsize=4)
 def _unpickled(work: bytes) -> Callable[[Arrays], Arrays]:
-    return pickle.loads(work)  # type: ignore[no-any-return]
+    return pickle.loads(work)
 
 
 def _work(work: bytes, task: Arrays) -> Arrays:

@@ -33,7 +33,7 @@ def _cost(space: Space, points: Points) -> Array:
     """The squared distance. A categorical variable counts by its state's probability, against its likeliest's."""
     cost = (points.u[:, _continuous(space)] ** 2).sum(1)
     for name in space.categorical:
-        states = np.array([[float(term(space.constants))] for term in space.random[name].listed("values")])
+        states = np.array(space.states(name))[:, None]
         log_chances = log_normal_mass(*space.bounds(name, points, np.nextafter(states, -np.inf), states))
         cost += 2 * (log_chances.max(0) - np.where(states == points.values[name], log_chances, -np.inf).max(0))
     return cost
@@ -126,7 +126,7 @@ def _by_slope(margin: Callable[[Array], Array], start: Array, free: Array) -> Ar
 
 
 def _of_structure(space: Space, cascade: Cascade, view: View, rng: np.random.Generator) -> Iterator[Ranked]:
-    """One region for each likely way to fail: each capacity on its path just gives way, the others are at their medians."""
+    """One region for each likely way to fail: the capacities on its path just give way, the rest are medians."""
     records, weight = view.records, view.weight * view.records.columns["structure"]
     categories = [np.unique(records.columns[name], return_inverse=True)[1] for name in space.categorical]
     group = distinct_rows(np.column_stack([np.sort(records.path, 1) + 1, *categories, 0 * records.origin]))[1]
@@ -144,7 +144,8 @@ def _of_structure(space: Space, cascade: Cascade, view: View, rng: np.random.Gen
     if not len(rows):
         return
     best = _evolved(cost, records.u[records.origin[rows]], _continuous(space), 12 + 3 * min(len(space.random), 10), rng)
-    points, found = space.at(best), []
+    points = space.at(best)
+    found: list[Array] = []
     for i, (scores, capacities, steps) in enumerate(zip(*_along(cascade, points, paths), strict=True)):
         place = np.concatenate([best[i] * _continuous(space), scores, [1e3 * c[rows[i]] for c in categories]])
         if steps >= 0 and all(np.linalg.norm(place - other) > SAME for other in found):
@@ -157,7 +158,7 @@ def _of_structure(space: Space, cascade: Cascade, view: View, rng: np.random.Gen
 
 
 def _along(cascade: Cascade, points: Points, paths: Array) -> tuple[Array, Array, Array]:
-    """The capacities' scores and values that lead along each path, and the steps to failure, or -1 if it never comes."""
+    """The capacities' scores and values along each path, and the steps to failure, or -1 if it never comes."""
     capacities, count = cascade.capacities, len(points)
     loads, branches, rows = cascade.loads(points.values, count), cascade.start(count), np.arange(count)
     defined = np.all([np.isfinite(load) for load in loads.values()] + [rows >= 0], axis=0)

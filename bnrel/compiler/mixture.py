@@ -38,7 +38,7 @@ class Gaussian:
         if size < 10 + dimensions / 2:
             return cls.round(mean)
         variances, axes = np.linalg.eigh(covariance)
-        variances, noise = np.maximum(variances, 1e-12), 1.2 * np.sqrt(dimensions / size)
+        variances, noise = np.maximum(variances, 1e-16), 1.2 * np.sqrt(dimensions / size)
         typical = np.median(variances) if noise < 0.7 else variances.mean()
         # The eigenvalues of pure noise stay between these bounds (Marchenko and Pastur).
         real = (variances < typical * max(1 - noise, 0) ** 2) | (variances > typical * (1 + noise) ** 2)

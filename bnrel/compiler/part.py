@@ -96,7 +96,7 @@ class Part:
 
     @property
     def outputs(self) -> dict[str, tuple[str, ...]]:
-        """What can fail, with the variables that it reads. Observed limit states come first, to be tabulated exactly."""
+        """What can fail, with what it reads. Observed limit states come first, to be tabulated exactly."""
         outputs = {STRUCTURE: self.cascade.structure.names} if self.cascade else {}
         order = sorted(self.limit_states, key=lambda name: name not in self.observations)
         return outputs | {name: self.limit_states[name].names for name in order}

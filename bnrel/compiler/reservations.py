@@ -34,7 +34,7 @@ def refuse_missing_runs(part: Part, records: Records, target: float) -> None:
     if not (part.cascade and part.cascade.structure.assembly.partial):
         return
     assembly, weight = part.cascade.structure.assembly, np.exp(records.log_weight)
-    missing, allowed = weight * records.columns[PRUNED], target * weight @ records.failed
+    missing, allowed = weight * records.columns[PRUNED], max(float(target * weight @ records.failed), 1e-20)
     if missing.sum() <= allowed:
         return
     first, group = distinct_rows(np.column_stack([np.sort(records.path, 1) + 1, 0 * records.origin]))
@@ -50,9 +50,8 @@ def refuse_missing_runs(part: Part, records: Records, target: float) -> None:
             )
             shown = dict.fromkeys(assembly.load_units.get(name, ONE).show(end, 3) for end in ends)
             ranges.append(f"{name} {' to '.join(shown)}")
-        lines.append(
-            f"\n  {' + '.join(assembly.components[i] for i in lost) or 'intact'}: {', '.join(ranges)} (probability {totals[number]:.1g})"
-        )
+        configuration = " + ".join(assembly.components[i] for i in lost) or "intact"
+        lines.append(f"\n  {configuration}: {', '.join(ranges)} (probability {totals[number]:.1g})")
     more = f"\n  and {len(needed) - MOST_LISTED} more configurations" * (len(needed) > MOST_LISTED)
     raise InputError(f"structure: nothing is extrapolated, so these runs are still needed:{''.join(lines)}{more}")
 
@@ -66,4 +65,4 @@ def cautions(part: Part, records: Records) -> Iterator[str]:
         if max(shares := [event @ ((records.columns[CAUTIONS] >> bit) & 1) for event in events]) > 0.005:
             yield f"{caution}: in {shares[0]:.0%} of all cases and {shares[1]:.0%} of the failures"
     if (pruned := events[0] @ records.columns[PRUNED]) > 0.05 * events[0] @ records.failed:
-        yield f"sequences with a probability of {pruned:.2g} were pruned, which widens the interval; raise pruning_exponent"
+        yield f"sequences with a probability of {pruned:.2g} were pruned, widening the interval; raise pruning_exponent"

@@ -98,6 +98,9 @@ def _design(
         design.append((Strata(part.space, own, fractions(counts)), int(counts.sum())))
     if not listable:
         design += [(blend, math.ceil(base / len(survey.blends) ** 0.5)) for blend in survey.blends.values()]
+        if any(part.space.fixed_law(name) is None for name in part.kept):  # only samples tell of such a node's tails
+            wide = Blend(part.space, (Mixture.wide(len(part.space.random), 1.5, 2.5),), np.ones(1))
+            design.append((wide, math.ceil(base / (12 if part.outputs else 0.5))))
         if failure := survey.blends.get("failure"):
             design.append((_stretched(part, failure), math.ceil(base / 6)))
     return design

@@ -1,7 +1,7 @@
 """Standard normal space, and the map from it to the model's variables."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -9,6 +9,7 @@ from scipy.special import log_ndtr, ndtri_exp
 
 from bnrel.arrays import Array, log_normal_mass
 from bnrel.model.distributions import Distribution
+from bnrel.model.laws import Law
 from bnrel.model.problem import Problem
 from bnrel.model.variables import Variable, in_order
 
@@ -31,11 +32,15 @@ class Points:
 
 @dataclass(frozen=True, eq=False)
 class Space:
-    """One dimension for each random variable. Their normal scores are ``u @ cholesky.T``."""
+    """One dimension for each random variable. Their normal scores are ``u @ cholesky.T``.
+
+    A ``pinned`` variable, (low, high, value), takes that value exactly wherever it falls in that narrow range.
+    """
 
     constants: Mapping[str, Array]
     variables: Mapping[str, Variable]
     cholesky: Array
+    pinned: Mapping[str, tuple[float, float, float]] = field(default_factory=dict)
 
     @classmethod
     def of(cls, problem: Problem) -> "Space":
@@ -58,7 +63,7 @@ class Space:
 
     @cached_property
     def inputs(self) -> dict[str, list[str]]:
-        """What each variable depends on directly: those that it reads, and the earlier ones that it is correlated with."""
+        """What each variable reads, and the earlier variables that it is correlated with."""
         names = list(self.random)
         inputs = {name: [n for n in v.names if n in self.variables] for name, v in self.variables.items()}
         for row, column in np.argwhere(np.tril(self.cholesky, -1)):
@@ -78,7 +83,7 @@ class Space:
         needed = self.ancestry(names)
         axes = [axis for name, axis in self.axes.items() if name in needed]
         variables = {name: variable for name, variable in self.variables.items() if name in needed}
-        return Space(self.constants, variables, self.cholesky[np.ix_(axes, axes)])
+        return Space(self.constants, variables, self.cholesky[np.ix_(axes, axes)], self.pinned)
 
     def at(self, u: Array) -> Points:
         return self.confined(u, {})[0]
@@ -88,7 +93,7 @@ class Space:
         points, log_mass = Points(np.array(normal, order="F"), dict(self.constants)), np.zeros(len(normal))
         for name, variable in self.variables.items():
             if not isinstance(variable, Distribution):
-                points.values[name] = np.broadcast_to(variable(points.values), len(points))
+                points.values[name] = self._snapped(name, np.broadcast_to(variable(points.values), len(points)))
                 continue
             axis = self.axes[name]
             if name in windows:
@@ -96,8 +101,24 @@ class Space:
                 log_mass += (own := log_normal_mass(low, high))
                 points.u[:, axis] = np.where(own > -np.inf, squeezed(points.u[:, axis], low, high), 0.0)
             score = self._pull(axis, points) + self.cholesky[axis, axis] * points.u[:, axis]
-            points.values[name] = variable.law(points.values).value(score)
+            points.values[name] = self._snapped(name, variable.law(points.values).value(score))
         return points, log_mass
+
+    def _snapped(self, name: str, values: Array) -> Array:
+        if name not in self.pinned:
+            return values
+        low, high, value = self.pinned[name]
+        return np.where((low < values) & (values <= high), value, values)
+
+    def states(self, name: str) -> list[float]:
+        """A categorical variable's values, ascending; none for another."""
+        terms = self.random[name].listed("values") if name in self.random else []
+        return sorted(float(term(self.constants)) for term in terms)
+
+    def fixed_law(self, name: str) -> Law | None:
+        """A random variable's law, if its parameters are constant."""
+        variable = self.random.get(name)
+        return variable.law(self.constants) if variable and self.constants.keys() >= set(variable.names) else None
 
     def released(self, points: Points, windows: Windows) -> tuple[Array, Array]:
         """The inverse of ``confined``, for points inside the windows."""

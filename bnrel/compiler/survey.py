@@ -1,21 +1,24 @@
 """Pilot runs that learn where failure and the evidence lie, before any table is built."""
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from bnrel.arrays import Array, effective_size, fractions, scaled_weights, weighted_quantiles
+from bnrel.arrays import Array, effective_size, fractions, log_normal_mass, scaled_weights, weighted_quantiles
 from bnrel.compiler.mixture import Mixture
 from bnrel.compiler.part import Part, Records
 from bnrel.compiler.search import descend, scatter, tempering
 from bnrel.compiler.sources import Blend, Source, Strata
 from bnrel.compiler.space import Space, Windows
+from bnrel.errors import InputError
 from bnrel.model.expressions import Expression
 from bnrel.model.terms import Term
 from bnrel.tables.observation import Observation
 
 PILOT_WIDTH = 4
+MOST_STATE_SEARCHES = 40
 UNEVEN = 20  # samples for each effective one
 SAFEGUARD = 0.2  # of the samples go evenly to all that the searches found, whatever the pilots made of it
 
@@ -62,13 +65,26 @@ def survey(part: Part, rng: np.random.Generator) -> Survey:
         return Survey(part, {"prior": View(prior, np.zeros(0))}, {}, (), {})
     pinned = {name: seen.exact for name, seen in part.observations.items() if seen.exact is not None}
     narrowed = {name: _narrow(value, views["prior"], name, name in part.space.random) for name, value in pinned.items()}
-    part = replace(part, observations={**part.observations, **narrowed})
+    for name, value in pinned.items():
+        if (law := part.space.fixed_law(name)) and not law.value(np.array(-37.0)) <= value <= law.value(np.array(37.0)):
+            raise InputError(f"the evidence on {name} is impossible: its distribution never takes that value")
+    space = replace(part.space, pinned={name: (seen.low, seen.high, pinned[name]) for name, seen in narrowed.items()})
+    part = replace(part, space=space, observations={**part.observations, **narrowed})
     branches = [(name, branch) for name, term in part.limit_states.items() for branch in _branches(term)]
     regions, found, blends = [], [], {}
     for name, margin in branches:
         space, searches = _search(part, margin, {}, rng)
         regions.append(Region(name, margin, space, np.concatenate(searches)))
         found += _fitted(part, space, searches, rng)
+        for state in _rare_states(space)[: MOST_STATE_SEARCHES // len(branches)]:
+            searches = [
+                space.confined(points, _windows(space, state))[0].u for points in _search(part, margin, state, rng)[1]
+            ]
+            regions.append(Region(name, margin, space, np.concatenate(searches)))
+            found += _fitted(part, space, searches, rng)
+    for state in _rare_states(part.space)[: MOST_STATE_SEARCHES * bool(part.cascade)]:
+        wide = 2 * rng.standard_normal((500, len(part.space.random)))
+        found += _fitted(part, part.space, [part.space.confined(wide, _windows(part.space, state))[0].u], rng)
 
     def learn(event: str, mixtures: list[Mixture], windows: Windows, aim: Callable[[Records], Array]) -> Records:
         blend, records = _adapt(part, mixtures, windows, aim, count, rng)
@@ -83,7 +99,7 @@ def survey(part: Part, rng: np.random.Generator) -> Survey:
     if part.epistemic and "failure" in blends:
         learn("parameters", list(blends["failure"].mixtures), {}, _under_all_parameters(part))
     if seen := part.observations:
-        windows = {name: (o.low, o.high) for name, o in seen.items() if o.bounded and name in part.space.random}
+        windows = _windows(part.space, seen)
         found = _fitted(part, *_search(part, None, seen, rng), rng)
         learn("evidence", found, windows, lambda r: r.log_weight + part.log_likelihood(r))
         for _, margin in branches[: 12 * _open(part)]:
@@ -91,6 +107,21 @@ def survey(part: Part, rng: np.random.Generator) -> Survey:
         if part.outputs and _open(part):
             learn("both", found, windows, lambda r: r.where(r.failed) + part.log_likelihood(r))
     return Survey(part, views, blends, tuple(regions), pinned)
+
+
+def _windows(space: Space, observations: Mapping[str, Observation]) -> Windows:
+    return {name: (seen.low, seen.high) for name, seen in observations.items() if seen.bounded and name in space.random}
+
+
+def _rare_states(space: Space) -> list[dict[str, Observation]]:
+    """The rare states of categorical variables, rarest first. Each is a thin slab that no slope leads to."""
+    medians, found = space.at(np.zeros((1, len(space.random)))), []
+    for name in space.categorical:
+        for value in space.states(name):
+            low = math.nextafter(value, -math.inf)
+            if 0 < (chance := np.exp(log_normal_mass(*space.bounds(name, medians, low, value))).max()) < 0.02:
+                found.append((chance, {name: Observation(low, value)}))
+    return [state for _, state in sorted(found, key=lambda own: own[0])]
 
 
 def _is_settled(part: Part) -> bool:
@@ -139,7 +170,7 @@ def _narrow(value: float, prior: View, name: str, random: bool) -> Observation:
     """A range to stand for an exact value. Only a random variable can be drawn straight into a very narrow one."""
     low, high = weighted_quantiles(prior.records.columns[name], prior.weight, np.array([0.25, 0.75]))
     spread = min(size for size in (high - low, abs(value), 1e300) if size > 0)
-    half = 10 ** np.floor(np.log10((1e-3 if random else 2e-2) * (spread if spread < 1e300 else 1.0)))
+    half = 10 ** np.floor(np.log10((1e-3 if random else 4e-3) * (spread if spread < 1e300 else 1.0)))
     return Observation(value - half, value + half)
 
 
@@ -151,7 +182,7 @@ def _search(
     variables = {name: seen for name, seen in observations.items() if name in part.space.variables}
     terms = [term for term, _ in limits.values()] + ([failure] if failure else [])
     space = part.space.around([*variables, *(name for term in terms for name in term.names)])
-    windows = {name: (seen.low, seen.high) for name, seen in variables.items() if seen.bounded and name in space.random}
+    windows = _windows(space, variables)
     scales: list[Array] = []
 
     def event(normal: Array) -> tuple[Array, Array]:

@@ -78,7 +78,7 @@ def _elements(root: ET.Element) -> dict[str, ET.Element]:
 
 
 def _in_order(parents: Mapping[str, tuple[str, ...]]) -> list[str]:
-    seen, ordered = set(), True
+    seen, ordered = set[str](), True
     for name, own in parents.items():
         with within(f"node {name}"):
             for parent in set(own) - parents.keys():

@@ -6,7 +6,7 @@ from pydantic import model_validator
 
 from bnrel.errors import InputError
 from bnrel.model.distributions import Distribution, parametric
-from bnrel.model.entries import Capacity, Coefficient, Coordinate, Distance, Entries, Length, Positive, term
+from bnrel.model.entries import Capacity, Coefficient, Coordinate, Distance, Entries, Length, Scatter, term
 from bnrel.model.terms import Formula, Quantity, Term
 from bnrel.model.units import FORCE, ONE, STRESS, STRESS_PER_LENGTH
 from bnrel.physics.anchors import caisson_capacity
@@ -18,7 +18,7 @@ class Caisson(Entries):
     shear_strength: Annotated[Term, term(STRESS, "zero or more")]
     strength_gradient: Annotated[Term, term(STRESS_PER_LENGTH, "zero or more")] = Quantity(0.0)
     bearing_factor: Annotated[Term, term(ONE, "positive")] = Quantity(9.5)
-    cov: Positive = 0.2
+    cov: Scatter = Quantity(0.2)
     lower_bound_ratio: Coefficient = 0.55
 
     @model_validator(mode="after")
@@ -32,7 +32,7 @@ class Caisson(Entries):
         soil = {key: getattr(self, key) for key in ("shear_strength", "strength_gradient", "bearing_factor")}
         mean = Formula(caisson_capacity, size | soil, FORCE)
         bound = Formula(lambda mean: self.lower_bound_ratio * mean, {"mean": mean}, FORCE)
-        return parametric("lognormal", mean=mean, cov=Quantity(self.cov), lower_bound=bound)
+        return parametric("lognormal", mean=mean, cov=self.cov, lower_bound=bound)
 
     def assumptions(self) -> list[str]:
         calibrated = [

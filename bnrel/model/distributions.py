@@ -88,6 +88,8 @@ class Distribution:
                     raise InputError("must be constant")
                 if value is not None and key in POSITIVE and value <= 0:
                     raise InputError(f"must be positive, not {term}")
+                if value is not None and key == "cov" and value > 4:
+                    raise InputError(f"is a ratio, such as 0.1 or 10 %; for a scatter as wide as {term}, give std")
                 if value is not None and key.startswith("probabilities.") and not 0 <= value <= 1:
                     raise InputError(f"must be between 0 and 1, not {term}")
         if np.any(np.diff([scope.constant(edge) or 0.0 for edge in self.listed("bins")]) <= 0):

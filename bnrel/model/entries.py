@@ -49,6 +49,10 @@ class Entries(BaseModel):
         path = ".".join(str(key) for key in (*at, *first["loc"]) if key != "[key]")
         if first["type"] == "value_error":
             cause = str(first["ctx"]["error"])
+        elif first["type"] == "tuple_type":
+            cause = f"expected a list, as in [{str(first['input'])[:60]}]"
+        elif first["type"] == "too_short":
+            cause = f"needs at least {first['ctx']['min_length']} in its list"
         elif first["type"] == "missing":
             cause = "is missing"
         else:
@@ -86,6 +90,14 @@ def constant(unit: Unit | None, sign: str = "") -> GetPydanticSchema:
         return value
 
     return _with_scope(read)
+
+
+def _cov(entry: Any, scope: Scope) -> Term:
+    """A strength's coefficient of variation."""
+    scope.check(parsed := parse_term(entry), units.ONE)
+    if (value := scope.constant(parsed)) is not None and not 0 < value <= 1:
+        raise InputError(f"must be a ratio above 0 and up to 1, such as 0.1 or 10 %, not {parsed}")
+    return parsed
 
 
 def term(unit: Unit | None, sign: str = "") -> GetPydanticSchema:
@@ -129,6 +141,7 @@ def choice(*choices: str) -> PlainValidator:
 
 Name = Annotated[str, PlainValidator(check_name)]
 Capacity = Annotated[Distribution, _with_scope(_capacity)]
+Scatter = Annotated[Term, _with_scope(_cov)]
 Coordinate = Annotated[float, constant(units.LENGTH)]
 Length = Annotated[float, constant(units.LENGTH, "positive")]
 Distance = Annotated[float, constant(units.LENGTH, "zero or more")]

@@ -16,6 +16,7 @@ from bnrel.model.units import ANGLE, NUMBER, Unit, coherent, describe
 
 MAX_LENGTH = 20_000
 MAX_DEPTH = 400
+UNITS_HINT = "; numbers in an expression are SI and take no unit, so give such a quantity a variable of its own"
 
 
 def _decided(condition: Array, *operands: Array) -> Array:
@@ -121,9 +122,9 @@ def _write(node: ast.expr) -> str:
 
 
 def _hint(text: str) -> str:
-    if re.search(rf"(?<![\w.]){NUMBER}\s+[A-Za-z]", text):
-        return "; numbers in an expression are SI and take no unit, so give such a quantity a variable of its own"
-    return "; write a decimal point, not a comma" if re.search(r"\d,\d", text) else " as a quantity or an expression"
+    if re.fullmatch(r"[-+\d\s]+,\d+\s*[^,()]*", text):
+        return "; a number takes a decimal point, and no comma"
+    return UNITS_HINT if re.search(rf"(?<![\w.]){NUMBER}\s+[A-Za-z]", text) else " as a quantity or an expression"
 
 
 def _check(node: ast.expr, depth: int) -> None:

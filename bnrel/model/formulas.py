@@ -151,4 +151,5 @@ def _table(entry: Any) -> tuple[Callable[..., Array], dict[str, Term], Unit | No
             rows[frequency], unit = amplitude.value, unit or amplitude.unit
     frequencies, amplitudes = np.array(sorted(rows.items())).T
     step = Quantity(float(np.diff(np.log(frequencies)).min() / 4))
-    return lambda frequency: np.interp(frequency, frequencies, amplitudes, right=0.0), {"step": step}, unit
+    table: Callable[..., Any] = partial(np.interp, xp=frequencies, fp=amplitudes, right=0.0)
+    return table, {"step": step}, unit

@@ -7,7 +7,7 @@ from pydantic import model_validator
 from bnrel.arrays import Array
 from bnrel.errors import InputError
 from bnrel.model.distributions import Distribution, parametric
-from bnrel.model.entries import Capacity, Coefficient, Entries, Force, Length, choice, constant, term
+from bnrel.model.entries import Capacity, Coefficient, Entries, Force, Length, Scatter, choice, constant, term
 from bnrel.model.terms import Formula, Quantity, Term
 from bnrel.model.units import FORCE, FORCE_PER_LENGTH, ONE
 from bnrel.physics.catenary import Segment
@@ -21,14 +21,14 @@ class Chain(Entries):
 
     grade: Annotated[str, choice(*GRADES)]
     diameter: Length
-    cov: Annotated[Term, term(ONE, "positive")]
+    cov: Scatter
     bias: Annotated[Term, term(ONE, "positive")] = Quantity(1.0)
 
     @model_validator(mode="after")
     def _is_nominal(self) -> Self:
         if self.diameter > THICKEST:
             raise InputError(
-                "diameter: give the bar's nominal one, such as 120 mm, not MoorDyn's volume-equivalent one"
+                "diameter: expected the bar's nominal one with its unit, such as 120 mm; MoorDyn's Diam is not it"
             )
         return self
 

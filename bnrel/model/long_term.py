@@ -72,7 +72,8 @@ class GumbelFit:
         random = [name for name, variable in ancestors.items() if isinstance(variable, Distribution)]
         if len(random) != (len(self.to) == 1):
             raise InputError("to: expected a list of constants, or one expression of a single random variable")
-        scores, values = np.linspace(-8, 8, 16001), {}
+        scores = np.linspace(-8, 8, 16001)
+        values: dict[str, Array] = {}
         for name, variable in ancestors.items():
             values[name] = (
                 variable.law(values).value(scores) if isinstance(variable, Distribution) else variable(values)

@@ -131,7 +131,8 @@ def _warnings(seas: SeaStates, values: Mapping[int, float], highest: float) -> l
         )
     if low := [years for years, value in values.items() if years >= (seas.years or 20) and value < highest]:
         found.append(
-            f"the fit falls below what was observed: its {low[-1]}-year Hs is {values[low[-1]]:.2f} m, and the record has {highest:.2f} m"
+            f"the fit falls below what was observed: its {low[-1]}-year Hs is {values[low[-1]]:.2f} m, "
+            f"and the record has {highest:.2f} m"
         )
     return found
 
@@ -144,9 +145,8 @@ def period_given(fit: MetoceanFit, hs: str) -> dict[str, Any]:
     if known.sum() < (10 if seas.exceedance else FEWEST):
         raise InputError("the record has too few wave periods; name their column with period_column")
     # Classes of height count alike, however full, so that the storms have their say.
-    edges = np.linspace(
-        *weighted_quantiles(heights, weight, np.array([0, 1 - max(2e-4, 20 / (seas.count or 1e9))])), 12
-    )
+    low, high = weighted_quantiles(heights, weight, np.array([0, 1 - max(2e-4, 20 / (seas.count or 1e9))]))
+    edges = np.linspace(low, high, 12)
     group = np.unique(np.searchsorted(edges[1:-1], heights), return_inverse=True)[1]
     total = np.bincount(group, weight)
     centre, mean = np.bincount(group, weight * heights) / total, np.bincount(group, weight * logs) / total

@@ -43,7 +43,7 @@ def joined(
             raise InputError(f"line {ids[0]}: its upper end must be above the seabed")
         line = Line(tuple(segments), float(height), bool(seabed), float(clearance), float(-top.position[2]))
         ends = [junctions.index(stop) if stop in junctions else points[stop].position for stop in (stops[0], stops[-1])]
-        strands.append(Strand(line, *ends, caisson=caisson and anchored))
+        strands.append(Strand(line, ends[0], ends[1], caisson and anchored))
         lines[f"line_{ids[0]}"] = [file.pieces[i].type for i in ids], anchored
     if junctions:
         places, weights = zip(

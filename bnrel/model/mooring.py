@@ -57,7 +57,7 @@ class Fairlead(Entries):
 
     position: tuple[Coordinate, Coordinate] | None = None
     radius: Distance | None = None
-    depth: Coordinate = 0.0
+    depth: Distance = 0.0
 
     @model_validator(mode="after")
     def _one_place(self) -> Self:

@@ -46,7 +46,9 @@ class OwnSolver:
             if any(np.shape(a.demands)[: 1 + self.vectorised] != shape[1 - self.vectorised : 2] for a in answers):
                 raise ValueError
         except (AttributeError, TypeError, ValueError):
-            wanted = "(cases, components, modes)" if self.vectorised else "(components, modes)"
+            wanted = (
+                "(cases, components), or else be marked vectorised: False" if self.vectorised else "(components, modes)"
+            )
             raise SolverError(f"the solver must return a bnrel.Response whose demands are {wanted}") from None
         if np.isnan(demands[~lost & stands[:, None]]).any() or np.isnan(offset[stands]).any():
             raise SolverError("the structure's solver returned NaN")

@@ -52,22 +52,30 @@ class TableEntries(StructureEntries):
         )
 
     def _header(self, table: Table) -> tuple[int, dict[str, tuple[int, Unit | None]]]:
-        """The header's row, and each column's position and unit."""
+        """The header's last row, and each column's position and unit."""
         top = next((i for i, row in enumerate(table.rows) if "lost" in map(str.lower, row)), None)
         if top is None:
             raise InputError(
-                f"expected a header such as: {', '.join(['lost', *self.load, 'offset [m]', *(f'{n} [kN]' for n in self.components)])}"
+                "expected a header such as: "
+                + ", ".join(["lost", *self.load, "offset [m]", *(f"{n} [kN]" for n in self.components)])
             )
         wanted = {"lost": None, "offset": LENGTH} | dict.fromkeys(self.load) | dict.fromkeys(self.components, FORCE)
         by_case, columns = {name.lower(): name for name in wanted}, {}
+        units = [row for row in table.rows[top + 1 : top + 2] if not re.search(r"\d|collapsed", "".join(row[1:]), re.I)]
+        below = [cell for row in units for cell in row]  # a row of units
         for i, cell in enumerate(table.rows[top]):
             name, symbol = (*re.split(r"\s*[(\[]\s*", cell.rstrip(")] "), maxsplit=1), "")[:2]
+            if name.lower() not in by_case and not symbol and name.rpartition("_")[0].lower() in by_case:
+                name, _, symbol = name.rpartition("_")
+            symbol = symbol or (below[i].strip("()[]") if i < len(below) else "")
             with within(f"column '{cell}'"):
                 if name.lower() in by_case:
                     if (name := by_case[name.lower()]) in columns:
                         raise InputError("duplicate column")
-                    columns[name] = i, parse_unit(symbol) if symbol.strip("-") else None
+                    columns[name] = i, parse_unit(symbol) if symbol.strip("-") and name != "lost" else None
                     require(columns[name][1], wanted[name])
+                    if wanted[name] and not columns[name][1]:
+                        raise InputError(f"must state its unit, as in '{name} [{'m' if name == 'offset' else 'kN'}]'")
                 elif len({row[i] for row in table.rows[top + 1 :] if i < len(row)}) > 1 and name.lower() not in (
                     "run",
                     "note",
@@ -76,7 +84,7 @@ class TableEntries(StructureEntries):
                     raise unknown("load or component", name, [*wanted, "run", "note"])
         for name in wanted.keys() - columns.keys() - ({"offset"} if self.fails_when.offset is None else set()):
             raise InputError(f"the column {name} is missing")
-        return top, columns
+        return top + len(units), columns
 
     def _runs(
         self, table: Table, top: int, columns: Mapping[str, tuple[int, Unit | None]]
@@ -92,12 +100,12 @@ class TableEntries(StructureEntries):
                 return value * (unit.factor if (unit := columns[name][1]) else 1.0)
 
             with within(f"line {line}"):
-                if any(row[len(table.rows[top]) :]):
+                if any(row[max(map(len, table.rows[: top + 1])) :]):
                     raise InputError("more cells than headings; is the decimal mark a separator too?")
                 names = set(re.findall(r"\w+", cells["lost"].lower())) - {"intact", "none", "and"}
                 for name in names - places.keys():
                     raise unknown("component", name, self.components)
-                if any(cell.lower() in ("collapsed", "inf") for cell in cells.values()):
+                if any(cell.lower() == "collapsed" for cell in cells.values()):
                     values = [0.0] * len(places) + [np.inf]
                 else:
                     values = [0.0 if name.lower() in names else number(name) for name in self.components]
@@ -108,6 +116,9 @@ class TableEntries(StructureEntries):
                 )
                 if runs.setdefault(loads, values) != values:
                     raise InputError("duplicate: an earlier run has the same losses and loads, but other results")
+        demands = np.reshape([run[:-1] for runs in found.values() for run in runs.values()], (-1, len(places))).T
+        for name in (name for name, own in zip(self.components, demands, strict=True) if own.any() and own.max() <= 0):
+            raise InputError(f"the demands on {name} are all negative, so it could never fail; give their sizes")
         return {lost: self._grid(np.array(list(runs)), np.array(list(runs.values()))) for lost, runs in found.items()}
 
     def _grid(self, loads: Array, values: Array) -> Runs:

@@ -58,6 +58,7 @@ def read_problem(entries: Mapping[str, Any], folder: Path) -> Problem:
     if isinstance(version := entries.get("format"), int) and version > FORMAT:
         raise InputError(f"format: {version} is newer than this bnrel, which reads format {FORMAT}; upgrade bnrel")
     model, scope = ModelEntries.read(entries), Scope(folder)
+    scope.period = model.period
     variables = read_variables(model.variables, model.responses, scope)
     limit_states = {}
     for name, entry in model.limit_states.items():

@@ -151,6 +151,7 @@ class Scope:
     bare: set[str] = field(default_factory=set)  # written as non-zero numbers with no unit
     used: set[str] = field(default_factory=set)
     shown: dict[str, Unit] = field(default_factory=dict)  # units that the entries themselves do not tell
+    period: str | None = None
     runs_users_code: bool = False
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)

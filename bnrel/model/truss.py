@@ -6,7 +6,7 @@ from functools import cache
 from typing import Annotated, Self
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import Field, PlainValidator, model_validator
 
 from bnrel.arrays import Array
 from bnrel.errors import InputError, unknown, within
@@ -17,8 +17,8 @@ from bnrel.model.entries import (
     Coordinate,
     Entries,
     Length,
-    Name,
     Positive,
+    Scatter,
     choice,
     constant,
     term,
@@ -26,18 +26,20 @@ from bnrel.model.entries import (
 )
 from bnrel.model.structure import Assembly, Strength, StructureEntries
 from bnrel.model.terms import Formula, Quantity, Scope, Term
-from bnrel.model.variables import Variable
+from bnrel.model.variables import Variable, check_name
 from bnrel.physics.truss import Truss
 from bnrel.physics.waves import Waves
 
 MAX_MEMBERS = 5000
+
+MemberName = Annotated[str, PlainValidator(lambda name: check_name(f"m{name}" if str(name).isdecimal() else name))]
 
 
 class Material(Entries):
     modulus: Annotated[float, constant(units.STRESS, "positive")]
     yield_stress: Annotated[Term, term(units.STRESS, "positive")]
     dist: Annotated[str, choice("normal", "lognormal", "gumbel_min", "weibull", "gamma", "gumbel", "uniform")]
-    cov: Annotated[Term, term(units.ONE, "positive")]
+    cov: Scatter
 
     def capacity(self, area: float, buckling_load: float) -> Distribution:
         def mean(yield_stress: Array) -> Array:
@@ -88,7 +90,7 @@ class TrussEntries(StructureEntries):
     nodes: Annotated[dict[str, tuple[Coordinate, ...]], Field(min_length=2, max_length=MAX_MEMBERS)]
     pinned: tuple[str, ...] = ()
     rollers: dict[str, tuple[str, ...]] = Field(default_factory=dict)
-    members: Annotated[dict[Name, tuple[str, str, str]], Field(min_length=1, max_length=MAX_MEMBERS)]
+    members: Annotated[dict[MemberName, tuple[str, str, str]], Field(min_length=1, max_length=MAX_MEMBERS)]
     loads: dict[str, tuple[Annotated[Variable, varying(units.FORCE)], ...]] = Field(default_factory=dict)
     waves: WaveEntries | None = None
 
@@ -117,12 +119,16 @@ class TrussEntries(StructureEntries):
             free=self._free(),
             behaviour="frozen" if (self.behaviour, self.rule) == ("ductile", "paliou") else self.behaviour,
             patterns=patterns,
-            waves=self.waves and Waves(**{k: v for k, v in self.waves if k not in ("wind_speed", "heading")}),
+            waves=Waves(**self.waves.model_dump(exclude={"wind_speed", "heading"})) if self.waves else None,
             diameter=np.array([section.diameter or 0.0 for section in sections]),
         )
         if len(loose := truss.loose_nodes()):
             names = ", ".join(np.array(list(self.nodes))[loose[:12]]) + ", ..." * (len(loose) > 12)
             raise InputError(f"the truss cannot stand even when intact; these nodes are loose: {names}")
+        if not self.waves and not any(
+            own[truss.free].any() for name, own in patterns.items() if str(loads[name]) != "0"
+        ):
+            raise InputError("loads: they all act on supports, so no member is loaded")
         assumptions = ["The truss is pin-jointed and quasi-static, with small displacements."]
         assumptions += [
             f"Section {n} has no inertia, and never buckles."

@@ -101,7 +101,16 @@ def describe(unit: Unit) -> str:
 def require(found: Unit | None, wanted: Unit | None) -> None:
     """Refuse a unit of the wrong kind. None stands for a unit that is not known, and passes."""
     if found and wanted and found.dimension != wanted.dimension:
-        raise InputError(f"expected {describe(wanted)}, got {describe(found)}")
+        weighed = [a - b for a, b in zip(wanted.dimension, found.dimension, strict=True)] == [
+            1,
+            0,
+            -2,
+            0,
+        ] and found.dimension[1] == 1
+        hint = "; for the weight of a mass, write tf or kgf" * weighed + "; an expression takes no units" * (
+            "*" in found.symbol
+        )
+        raise InputError(f"expected {describe(wanted)}, got {describe(found)}{hint}")
 
 
 @cache

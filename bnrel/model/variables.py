@@ -112,6 +112,10 @@ def _from_record(name: str, entry: Mapping[str, Any], scope: Scope) -> dict[str,
         f"{name} is fitted to {entry['metocean']}, as independent sea states of {fit.duration / 3600:.3g} h."
     )
     scope.warnings += [f"{entry['metocean']}: {warning}" for warning in fit.warnings]
+    if "maximum_of" not in rest and scope.period and "sea state" not in scope.period:
+        scope.warnings.append(
+            f"{name} is the height of one sea state, but the period is {scope.period}; give it maximum_of"
+        )
     if isinstance(rest.get("maximum_of"), Mapping):
         rest["maximum_of"] = {"duration": fit.duration, **rest["maximum_of"]}
     return {"dist": "exp_weibull", "scale": f"{fit.scale!r} m", "shape": fit.shape, "exponent": fit.exponent} | rest

@@ -23,12 +23,16 @@ def doubts(
         "" if set(evidence) <= set(compiled.given) else "; giving it when the model is compiled aims the sampling at it"
     )
     if inference.log_evidence == -np.inf:
-        sampled = advice and any(not sample.exact for sample in compiled.samples)
+        sampled = any(not sample.exact for sample in compiled.samples)
         raise InputError(
             f"evidence {said} is impossible" + f", or too rare for any sample to show it{advice}" * bool(sampled)
         )
+    lost = [name for name, seen in observations.items() if compiled.nodes[name].role == "component" and seen.low > 0]
+    if len(lost) == len(observations) == 1 and inference.log_evidence < np.log(1e-30):
+        return [f"{said} all but never comes about by overload; for a loss by another cause, use structure.removed"]
     if not compiled.samples:
-        return []
+        cut = f"{said} cuts across bins, and this file has no sample to tell how far that puts the answer out"
+        return [cut] * interval.cuts_bins(compiled, observations)
     if (found := interval.estimate(compiled, observations)).size < interval.THIN:
         return [f"the tables are too thin under {said}: {found.size:.0f} effective samples agree with it{advice}"]
     lower, upper = interval.bounds(compiled, observations, float(inference.joint(SYSTEM)[1]), found)

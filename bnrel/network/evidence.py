@@ -22,7 +22,10 @@ def node_named(compiled: Compiled, name: str) -> Node:
 
 def observation_of(finding: Finding, node: Node) -> Observation:
     if node.bins and not isinstance(finding, State):
-        return Observation.of_value(finding, node.bins.unit, node.bins.discrete)
+        seen = Observation.of_value(finding, node.bins.unit, node.bins.discrete)
+        if node.bins.discrete and node.bins.log_likelihood(seen).max() == -np.inf:
+            raise InputError(f"impossible: {node.name} is only ever {', '.join(node.states)}")
+        return seen
     seen = Observation.of_state(finding, node.states, node.state_ids)
     return Observation(*node.bins.edges[int(seen.high) :][:2]) if node.bins else seen
 

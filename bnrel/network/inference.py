@@ -98,6 +98,7 @@ class Inference:
         """Eliminate all but ``kept``. Returns the steps, the factors that are left, and the log of their scale."""
         steps = self._remembered((tuple(relevant), tuple(kept)), lambda: plan(self.nodes, relevant, kept))
         # Each factor comes with the tables that it was made of, or with None once evidence has entered it.
+        pending: list[tuple[Factor, frozenset[str] | None]]
         pending = [(self._table(name), frozenset([name])) for name in relevant] + [
             (f, None) for f in self._likelihoods()
         ]

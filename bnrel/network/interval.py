@@ -54,13 +54,16 @@ def _estimate(compiled: Compiled, observations: Mapping[str, Observation]) -> Es
     counted = {name for sample in compiled.samples for name in sample.columns}
     if any(nodes[name].role == "logic" and name not in counted for name in seen):
         return Estimate(np.nan, np.nan, 0.0, 1.0, np.inf)
-    log_safe, variance, size, unseen = 0.0, 0.0, np.inf, 0.0
+    log_safe, variance, size, bearing, unseen = 0.0, 0.0, np.inf, np.inf, 0.0
     for sample in compiled.samples:
         given = sample.log_weight_given(seen)
         rows = np.flatnonzero(given > -np.inf)
         given, replicate = given[rows], sample.replicate[rows]
         own = effective_size(scaled_weights(given))
         size = min(size, np.inf if sample.exact and own else own)
+        if not sample.can_fail:
+            continue
+        bearing = min(bearing, np.inf if sample.exact and own else own)
         failed = np.where(sample.failed[rows], given, -np.inf)
         log_share, error = share(replicate, failed, given)
         with np.errstate(divide="ignore"):
@@ -71,7 +74,7 @@ def _estimate(compiled: Compiled, observations: Mapping[str, Observation]) -> Es
                 few = effective_size(scaled_weights(failed)) < 10  # then the replicates miss the larger weights
                 variance += (error * (1 + few) / np.expm1(-log_share)) ** 2
     probability = float(-np.expm1(log_safe))
-    if size < 3:
+    if bearing < 3:
         return Estimate(probability, np.inf, 0.0, 1.0, size)
     if probability in (0.0, 1.0):
         return Estimate(probability, np.inf, max(probability - unseen, 0.0), min(probability + unseen, 1.0), size)
@@ -84,10 +87,23 @@ def bounds(
     compiled: Compiled, observations: Mapping[str, Observation], probability: float, found: Estimate | None = None
 ) -> tuple[float, float]:
     """The interval around the network's ``probability`` of failure."""
+    if not compiled.samples and cuts_bins(compiled, observations):
+        return np.nan, np.nan
     if not compiled.samples or (probability in (0.0, 1.0) and _is_certain(compiled, observations)):
         return probability, probability
     found = found or estimate(compiled, observations)
     return min(found.lower, probability), max(found.upper, probability)
+
+
+def cuts_bins(compiled: Compiled, observations: Mapping[str, Observation]) -> bool:
+    """Whether any evidence tells more than which bins a value is in."""
+    numeric = (
+        (seen, bins) for name, seen in observations.items() if (bins := compiled.nodes[name].bins) and not bins.discrete
+    )
+    return any(
+        seen.value is not None or not np.isclose([[seen.low], [seen.high]], bins.edges, 1e-12, 0).any(1).all()
+        for seen, bins in numeric
+    )
 
 
 def binning_error(compiled: Compiled, observations: Mapping[str, Observation]) -> tuple[float, float]:

@@ -1,5 +1,6 @@
 """The records that questions return."""
 
+import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
@@ -24,6 +25,8 @@ class Failure:
 
     def __str__(self) -> str:
         period = f" in {self.period}" if self.period else ""
+        if self.lower == 0 and self.upper == 1:
+            return "not known: too few samples agree with the evidence"
         if self.probability == 0 < self.upper:
             return f"below {self.upper:.2g}{period} (no failure was seen)"
         interval = (
@@ -31,6 +34,7 @@ class Failure:
             if self.lower < self.upper * (1 - 1e-9)
             else "exact for its tables"
         )
+        interval = "no interval is known" if math.isnan(self.lower) else interval
         return f"{self.probability:.4g}{period} ({interval})" + f", beta {self.beta:.2f}" * (0 < self.probability < 1)
 
     def _repr_html_(self) -> str:

@@ -64,7 +64,7 @@ class BridledMooring:
             np.ones((1, len(self.strands)), bool), np.append(np.zeros(3), self.junctions)[None], None
         )
         ends = [(self._end(s.top, True, state)[0][0], self._end(s.bottom, False, state)[0][0]) for s in self.strands]
-        return [s.line.shape(*own, *at) for s, own, at in zip(self.strands, forces[0], ends, strict=True)]
+        return [s.line.shape(own[0], own[1], *at) for s, own, at in zip(self.strands, forces[0], ends, strict=True)]
 
     def _holding(self, lost: Array) -> Array:
         """The strands that still lie between the vessel and an anchor. The rest hang free, and carry nothing."""
@@ -117,7 +117,7 @@ class BridledMooring:
         return left, stiffness, forces
 
     def _settle(self, holding: Array, state: Array, load: Array | None) -> tuple[Array, Array]:
-        """Newton's method, with a step halved when the forces at its end push back hard. No ``load`` holds the vessel."""
+        """Newton's method, halving a step that the forces push back on. With no ``load``, the vessel is held."""
         reach, weight = max(s.line.length for s in self.strands), max(s.line.weight for s in self.strands)
         lever = np.ones(state.shape[1])  # makes a moment a force, and a turn a move
         lever[2] = max(1.0, *(np.hypot(*s.top[:2]) for s in self.strands if not isinstance(s.top, int)))
@@ -148,8 +148,6 @@ class BridledMooring:
             level = self._end(strand.top, True, state[rows])[0][:, 2]
             if np.any(level - strand.line.greatest_drop(*forces[rows, i].T) < -1.005 * self.depth):
                 raise SolverError("a junction, or a line above one, reaches the seabed; that is not supported")
-        lines = [
-            (strand.line, np.array([i]), *np.nan_to_num(forces[:, i], nan=1.0).T[:, :, None])
-            for i, strand in enumerate(self.strands)
-        ]
+        known = np.nan_to_num(forces, nan=1.0)
+        lines = [(s.line, np.array([i]), known[:, i, :1], known[:, i, 1:]) for i, s in enumerate(self.strands)]
         return line_response(lines, holding, np.hypot(*state[:, :2].T), [s.caisson for s in self.strands], self.modes)

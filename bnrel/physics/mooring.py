@@ -1,7 +1,7 @@
 """A spread mooring, solved quasi-statically with heave, roll and pitch held fixed."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -14,6 +14,8 @@ from bnrel.physics.line_curve import LineCurve
 from bnrel.physics.structure import Response
 
 LIFTED = "a line lifts its suction caisson, whose capacity is that for a horizontal pull"
+STRETCHED = "a line is stretched to twice its length; check its axial_stiffness and the load"
+BACKWARDS = "the surge is negative, and so relieves the lines that the load pulls on"
 TENDON = "a taut line is nearly vertical, so holding heave fixed overstates its tension: a real hull would set down"
 
 
@@ -69,7 +71,8 @@ class Mooring:
 
     def respond(self, lost: Array, loads: Mapping[str, Array], capacities: Array | None = None) -> Response:
         position, yaw = equilibrium(self._plan, ~lost, np.where(lost.all(1), 0.0, total_force(loads)))
-        return self.held(lost, position + loads["surge"] * np.exp(1j * loads["heading"]), yaw)
+        response = self.held(lost, position + loads["surge"] * np.exp(1j * loads["heading"]), yaw)
+        return replace(response, cautions={**response.cautions, BACKWARDS: loads["surge"] < 0})
 
     def held(self, lost: Array, position: Array, yaw: Array) -> Response:
         """The response with the vessel held at ``position`` (x + iy, m) and ``yaw`` (rad)."""
@@ -99,14 +102,18 @@ def line_response(
 ) -> Response:
     """From each kind of line with the components that are of it, and their H and V, (cases, those components)."""
     demands, forces = np.zeros((*holding.shape, modes)), np.zeros(holding.shape)
-    lifting, steep = np.zeros((2, *holding.shape), bool)
+    lifting, steep, stretched = np.zeros((3, *holding.shape), bool)
     for line, own, horizontal, vertical in lines:
         tensions = line.tensions(horizontal, vertical)
         demands[:, own, : len(line.segments)] = tensions.segments
         demands[:, own, -1] = magnitude(tensions.anchor_horizontal, tensions.anchor_vertical)
         forces[:, own], lifting[:, own] = magnitude(horizontal, vertical), tensions.anchor_vertical > 0
         steep[:, own] = line.seabed & (tensions.anchor_vertical > 3 * horizontal)
+        stretched[:, own] = forces[:, own] * line.compliance > line.length
     if not np.isfinite(demands).all():
         raise SolverError("the mooring's tensions are not finite")
-    cautions = {LIFTED: (lifting & holding & caissons).sum(1) > 0, TENDON: (steep & holding).sum(1) > 0}
+    cautions = {
+        text: (met & holding).sum(1) > 0
+        for text, met in ((LIFTED, lifting & caissons), (TENDON, steep), (STRETCHED, stretched))
+    }
     return Response(demands * holding[:, :, None], offset, holding.sum(1) > 0, forces * holding, cautions)

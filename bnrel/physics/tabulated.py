@@ -55,7 +55,11 @@ class ResponseTable:
     ductile = False
 
     def respond(self, lost: Array, loads: Mapping[str, Array], capacities: Array | None = None) -> Response:
-        values, weight, fallen = np.zeros((len(lost), lost.shape[1] + 1)), np.zeros(len(lost)), 1.0 * lost.all(1)
+        values, weight, fallen = (
+            np.zeros((len(lost), lost.shape[1] + 1)),
+            np.zeros(len(lost)),
+            np.where(lost.all(1), 1.0, 0.0),
+        )
         weight[lost.all(1)] = 1.0
         first, configuration = distinct_rows(lost)
         for number, row in enumerate(first):

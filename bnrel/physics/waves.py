@@ -59,7 +59,7 @@ class Waves:
             """The integral of exp(rate z) over the wet length."""
             return np.asarray(wet * np.exp(rate * top) * special.exprel(rate * (bottom - top)))
 
-        flow = np.column_stack([np.cos(heading), np.sin(heading), 0 * heading][: ends.shape[2] - 1] + [0 * heading])
+        flow = np.column_stack([*(np.cos(heading), np.sin(heading))[: ends.shape[2] - 1], 0 * heading])
         tangent = axis / length[:, None]
         normal = flow[:, None] - (flow @ tangent.T)[:, :, None] * tangent
         inertia = self.inertia_coefficient * np.pi * diameter**2 / 4 * acceleration * along(decay)

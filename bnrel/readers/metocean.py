@@ -47,16 +47,17 @@ class SeaStates:
 def read_metocean(path: Path, hs_column: str | None = None, period_column: str | None = None) -> SeaStates:
     table = read_table(path)
     for top, row in enumerate(table.rows[:100]):
-        if len(row) > 3 and not CLASS.fullmatch(row[0]) and all(CLASS.fullmatch(cell) for cell in _classes(row)):
-            if len(_classes(row)) > 2 and top + 1 < len(table.rows) and CLASS.fullmatch(table.rows[top + 1][0]):
-                return _scatter(table, top)
+        across = len(_classes(row)) > 2 and not CLASS.fullmatch(row[0]) and all(map(CLASS.fullmatch, _classes(row)))
+        if across and top + 1 < len(table.rows) and CLASS.fullmatch(table.rows[top + 1][0]):
+            return _scatter(table, top)
         if _columns(row, re.escape(hs_column) if hs_column else HEIGHT) and _is_header(row):
             return _series(table, top, hs_column, period_column)
     first = max(table.rows[:10], key=len)
     if hs_column:
         raise unknown("column", hs_column, first)
     raise InputError(
-        f"no column of significant wave height, such as Hs or WVHT, among: {', '.join(first)[:200]}; name it with hs_column"
+        f"no column of significant wave height, such as Hs or WVHT, among: {', '.join(first)[:200]}; "
+        "name it with hs_column"
     )
 
 
@@ -88,7 +89,8 @@ def _series(table: Table, top: int, hs_column: str | None, period_column: str | 
     kind, periods = next(((kind, found) for kind, own in kinds.items() if (found := _columns(header, own))), (None, []))
     if period_column and not periods:
         raise unknown("column", period_column, header)
-    dropped, lines, rows, units = Counter[str](), [], [], header[heights[0]]
+    rows: list[list[str]] = []
+    dropped, lines, units = Counter[str](), [], header[heights[0]]
     for line, row in zip(table.lines[top + 1 :], table.rows[top + 1 :], strict=True):
         if row[0].startswith("#") or row == header or not any(char.isdigit() for char in row[0]):
             units += f" ({row[heights[0]].strip('()[]')})" if not rows and len(row) > heights[0] else ""
@@ -123,7 +125,7 @@ def _series(table: Table, top: int, hs_column: str | None, period_column: str | 
         duration=max(step, 1.0),
         count=len(once),
         dropped={reason: count for reason, count in dropped.items() if count},
-        years=len(once) * step / 8766,
+        years=len(np.unique(np.floor(times[once] / max(step, 1.0) + 1e-6))) * max(step, 1.0) / 8766,
     )
 
 

@@ -73,7 +73,8 @@ def parse_moordyn(text: str) -> MoorDyn:
     density, gravity = options.get("density", 1025.0), options.get("gravity", 9.81)
     if rods := _table(sections, "rods", 0):
         raise InputError(f"line {rods[0][0]}: rods are not supported")
-    types = {}
+    types: dict[str, LineType] = {}
+    points: dict[int, Point] = {}
     for number, row in _table(sections, "types", 4):
         with within(f"line {number}"):
             diameter, mass, stiffness = _number(row[1]), _number(row[2]), _stiffness(row[3].split("|")[0])
@@ -81,7 +82,7 @@ def parse_moordyn(text: str) -> MoorDyn:
             if diameter < 0 or mass < 0:
                 raise InputError("a diameter and a mass cannot be negative")
             types[row[0]] = LineType((mass - density * math.pi * diameter**2 / 4) * gravity, stiffness)
-    bodies, points = _bodies(_table(sections, "bodies", 8)), {}
+    bodies = _bodies(_table(sections, "bodies", 8))
     for number, row in (rows := _table(sections, "points", 7)):
         with within(f"line {number}"):
             _require_new(_whole(row[0]), points, "point")
@@ -117,7 +118,8 @@ def _sections(text: str) -> dict[str, list[Row]]:
 
 def _table(sections: dict[str, list[Row]], name: str, columns: int) -> list[Row]:
     """The rows of data, without those of names, of units, and of their count."""
-    rows, count = [], None
+    rows: list[Row] = []
+    count = None
     for number, row in sections.get(name, []):
         if (
             not rows

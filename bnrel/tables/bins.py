@@ -1,5 +1,6 @@
 """The bins of a numeric node, and how its value is spread inside each."""
 
+import itertools
 from dataclasses import dataclass
 
 import numpy as np
@@ -34,10 +35,7 @@ class Bins:
         digits = next((n for n in range(4, 12) if _tells_apart(marks / unit.factor, n)), 12)
         if self.discrete:
             return tuple(unit.show(value, digits) for value in marks)
-        inner = (
-            f"{plain(a / unit.factor, digits)} to {unit.show(b, digits)}"
-            for a, b in zip(marks, marks[1:], strict=False)
-        )
+        inner = (f"{plain(a / unit.factor, digits)} to {unit.show(b, digits)}" for a, b in itertools.pairwise(marks))
         labels = (f"below {unit.show(marks[0], digits)}", *inner, f"above {unit.show(marks[-1], digits)}")
         return labels + ("collapsed",) * bool(self.edges[-2] == LARGEST)
 
@@ -45,7 +43,8 @@ class Bins:
         """The observation's likelihood, averaged over each bin."""
         if (value := observation.exact) is None:
             return np.asarray(special.logsumexp(self._pieces(observation)[0], axis=1) - special.logsumexp(LOG_PIECES))
-        reached = self.knots[0, 0] <= value <= self.knots[-1, -1] or value in self.pinned
+        slack = 1e-9 * np.ptp(self.knots[np.isfinite(self.knots)])
+        reached = self.knots[0, 0] - slack <= value <= self.knots[-1, -1] + slack or value in self.pinned
         return np.where(reached & (self.edges[:-1] < value) & (value <= self.edges[1:]), 0.0, -np.inf)
 
     def window(self, observation: Observation) -> Observation:

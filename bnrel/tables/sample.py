@@ -26,6 +26,7 @@ class Sample:
     columns: Mapping[str, Array]
     exact: bool = False
     pruned: Array | None = None
+    can_fail: bool = True
 
     def log_weight_given(self, observations: Mapping[str, Observation]) -> Array:
         log_weight = self.log_weight

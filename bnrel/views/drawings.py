@@ -34,7 +34,7 @@ def _draw(ax: Axes, structure: Progression, shapes: list[Array], network: "Netwo
     }
     if network and (top := max(chances.values(), default=0)) > 0:
         norm = colors.LogNorm(np.clip(min(chances.values()), top / 1e4, top / 10), top, clip=True)
-        shade = cm.ScalarMappable(norm, colors.ListedColormap(cm.viridis_r(np.linspace(0.08, 1, 200))))  # type: ignore[attr-defined]
+        shade = cm.ScalarMappable(norm, colors.ListedColormap(cm.viridis_r(np.linspace(0.08, 1, 200))))
         ax.figure.colorbar(
             shade,
             ax=ax,

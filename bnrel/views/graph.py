@@ -36,13 +36,12 @@ def graph_svg(network: "Network") -> str:
             f'<g transform="translate({boxes[name][0]} {boxes[name][1]})"><title>{_safe(node.source)}</title>'
             f'<rect width="{WIDTH}" height="{heights[name]}" rx="5" fill="#{arrangement.COLOURS[node.role]}" '
             f'stroke="{"#d55e00" if observed else "#777"}" stroke-width="{3 if observed else 1}"/>'
-            f'<text x="7" y="16" font-weight="bold" font-size="12">{_safe(_short(name, 18))}{" (observed)" * observed}</text>'
+            f'<text x="7" y="16" font-weight="bold" font-size="12">'
+            f"{_safe(_short(name, 18))}{' (observed)' * observed}</text>"
             f"{bodies[name][1]}</g>"
         )
     if hidden := len(network.nodes) - len(nodes):
-        parts.append(
-            f'<text x="16" y="{height + 2}" fill="#555">{hidden} more nodes are not drawn; the likeliest to fail are.</text>'
-        )
+        parts.append(f'<text x="16" y="{height + 2}" fill="#555">{hidden} more nodes are not drawn.</text>')
     return (
         f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {width} {height + 12}" width="{width}" role="img" '
         f'style="max-width:100%;height:auto;background:#fff" font-family="sans-serif" font-size="11" fill="{INK}">'
@@ -92,8 +91,10 @@ def _body(network: "Network", node: Node) -> tuple[int, str]:
         np.arange(len(chances)) if len(chances) <= MOST_STATES else np.argsort(-chances, kind="stable")[:MOST_STATES]
     )
     rows = (
-        f'<rect x="4" y="{TITLE + ROW * row}" width="{max((WIDTH - 8) * chances[i], 1.5 * (chances[i] > 0)):.1f}" height="14" fill="{BAR}" opacity=".3"/>'
-        f'<text x="7" y="{TITLE + ROW * row + 11}"><title>{_safe(node.states[i])}</title>{_safe(_short(_brief(node.states[i]), 22))}</text>'
+        f'<rect x="4" y="{TITLE + ROW * row}" width="{max((WIDTH - 8) * chances[i], 1.5 * (chances[i] > 0)):.1f}" '
+        f'height="14" fill="{BAR}" opacity=".3"/>'
+        f'<text x="7" y="{TITLE + ROW * row + 11}"><title>{_safe(node.states[i])}</title>'
+        f"{_safe(_short(_brief(node.states[i]), 22))}</text>"
         f'<text x="{WIDTH - 7}" y="{TITLE + ROW * row + 11}" text-anchor="end">{chances[i]:.3g}</text>'
         for row, i in enumerate(shown)
     )
@@ -118,8 +119,10 @@ def _histogram(network: "Network", node: Node, chances: np.ndarray) -> Iterator[
         left, wide = (low[used] - low[used[0]]) / span, np.maximum((high - low)[used] / span, 0.02)
         for x, w, h, i in zip(left, wide, chances[used] / wide / (chances[used] / wide).max(), used, strict=True):
             yield (
-                f'<rect x="{7 + (WIDTH - 18) * x:.1f}" y="{TITLE + (HISTOGRAM - 4) * (1 - h):.1f}" width="{(WIDTH - 18) * w:.1f}" '
-                f'height="{(HISTOGRAM - 4) * h + 1:.1f}" fill="{BAR}" opacity=".6"><title>{_safe(node.states[i])}: {chances[i]:.3g}</title></rect>'
+                f'<rect x="{7 + (WIDTH - 18) * x:.1f}" y="{TITLE + (HISTOGRAM - 4) * (1 - h):.1f}" '
+                f'width="{(WIDTH - 18) * w:.1f}" '
+                f'height="{(HISTOGRAM - 4) * h + 1:.1f}" fill="{BAR}" opacity=".6">'
+                f"<title>{_safe(node.states[i])}: {chances[i]:.3g}</title></rect>"
             )
     mean, std = network.moments(node.name)
     text = f"{unit.show(mean)} ± {unit.show(std, 3)}" if math.isfinite(mean) else "collapsed"

@@ -52,8 +52,8 @@ def explorer(network: "Network") -> Any:
         state.options = nodes[change.new].states
 
     node.observe(offer_states, "value")
-    state.observe(lambda change: change.new and enter(f"{node.value} = {change.new}"), "value")
-    typed.observe(lambda change: change.new and enter(change.new), "value")
+    state.observe(lambda change: enter(f"{node.value} = {change.new}") if change.new else None, "value")
+    typed.observe(lambda change: enter(change.new) if change.new else None, "value")
     undo.on_click(lambda button: back(len(views) - 1))
     clear.on_click(lambda button: back(1))
     return widgets.VBox([widgets.HBox([node, state, typed]), widgets.HBox([undo, clear]), message, picture])

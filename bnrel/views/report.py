@@ -19,6 +19,7 @@ from bnrel.views.markup import html_table
 if TYPE_CHECKING:
     from bnrel.network.network import Network
 
+NOTHING_FROM_OUTSIDE = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 STYLE = """
 body { font: 15px/1.5 sans-serif; color: #1a1a1a; max-width: 1060px; margin: 2em auto; padding: 0 1em }
 h2 { border-bottom: 1px solid #ccc; margin-top: 1.6em } table { border-collapse: collapse; margin: .8em 0 }
@@ -58,8 +59,9 @@ def _page(network: "Network") -> str:
     title = escape(network.title or "Reliability analysis")
     body = "\n".join(f"<h2>{heading}</h2>\n{content}" for heading, content in _sections(network) if content)
     return xml_text(
-        '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width">'
-        """<meta http-equiv="Content-Security-Policy" content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">"""
+        '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">'
+        '<meta name="viewport" content="width=device-width">'
+        f'<meta http-equiv="Content-Security-Policy" content="{NOTHING_FROM_OUTSIDE}">'
         f"<title>{title}</title><style>{STYLE}</style></head>\n<body><h1>{title}</h1>\n{body}\n</body></html>\n"
     )
 
@@ -125,4 +127,5 @@ def _picture(draw: Callable[..., Any], description: str, size: tuple[float, floa
     draw(ax=figure.subplots())
     with rc_context({"svg.hashsalt": "bnrel"}):  # the same network then gives the same page
         figure.savefig(picture := io.BytesIO(), format="svg", metadata={"Date": None, "Creator": None})
-    return f'<img alt="{escape(description)}" src="data:image/svg+xml;base64,{base64.b64encode(picture.getvalue()).decode()}">'
+    content = base64.b64encode(picture.getvalue()).decode()
+    return f'<img alt="{escape(description)}" src="data:image/svg+xml;base64,{content}">'

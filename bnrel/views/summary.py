@@ -53,7 +53,7 @@ def _scenarios(network: "Network") -> list[str]:
     table = network.scenarios().query("share > 1e-4")
     if not len(table) or (len(table) < 2 and not network._has_structure):
         return []
-    names = ["no loss; too far or not carried" if name == "intact" else name for name in table.index]
+    names = ["with nothing lost" if name == "intact" else name for name in table.index]
     rows = [
         (textwrap.shorten(name, 70), f"{p:.3g}", f"{share:.1%}")
         for name, (p, share) in zip(names, table.values, strict=True)
@@ -74,7 +74,8 @@ def _components(network: "Network") -> list[str]:
 
 
 def _variables(network: "Network") -> list[str]:
-    rows, prior = [], network.without_evidence()
+    rows: list[tuple[str, ...]] = []
+    prior = network.without_evidence()
     views = [prior, network] if network.evidence else [network]
     for name, node in network._compiled.nodes.items():
         if node.bins and len(rows) < 2 * ROWS:
@@ -96,7 +97,8 @@ def _parameters(network: "Network") -> list[str]:
     ]
     return [
         f"Beta with uncertain parameters: {found.beta_mean:.2f} +- {found.beta_std:.2f}, 95% credible "
-        f"{found.beta_lower:.2f} to {found.beta_upper:.2f} (first order: {found.first_order_mean:.2f} +- {found.first_order_std:.2f})",
+        f"{found.beta_lower:.2f} to {found.beta_upper:.2f} "
+        f"(first order: {found.first_order_mean:.2f} +- {found.first_order_std:.2f})",
         *columns([("", "share of variance", "spread if known"), *rows]),
     ]
 
@@ -120,8 +122,11 @@ def _states(network: "Network") -> list[str]:
     ]
 
 
-def solution_summary(offset: float | None, demands: Mapping[str, float], margins: Mapping[str, float]) -> str:
+def solution_summary(
+    offset: float | None, demands: Mapping[str, float], margins: Mapping[str, float], loads: Mapping[str, str]
+) -> str:
     lines = [] if offset is None else [f"Offset {offset:.4g} m", "", "Forces"]
+    lines[:0] = [textwrap.shorten("Under " + ", ".join(map(" ".join, loads.items())), 200)] * bool(loads)
     lines += columns([(name, f"{force / 1e3:.1f} kN") for name, force in demands.items()])
     if margins:
         lines += ["", "Limit states, in SI", *columns([(name, f"{margin:.5g}") for name, margin in margins.items()])]
@@ -151,7 +156,8 @@ def fit_summary(fit: Mapping[str, Any]) -> str:
         ("Hs", f"mean {fit['mean']:.2f} m, highest {fit['max']:.2f} m"),
         (
             "Fit",
-            f"{{dist: exp_weibull, scale: {fit['scale']:.4g} m, shape: {fit['shape']:.4g}, exponent: {fit['exponent']:.4g}}}",
+            f"{{dist: exp_weibull, scale: {fit['scale']:.4g} m, shape: {fit['shape']:.4g}, "
+            f"exponent: {fit['exponent']:.4g}}}",
         ),
     ]
     values = [(f"{years} year{'s' * (years > 1)}", f"{hs:.2f} m") for years, hs in fit["return_values"].items()]

@@ -145,3 +145,41 @@ def test_design_point_of_a_cascade():
     assert point.region == "stiff then soft"
     assert point.distance == pytest.approx(-stats.norm.ppf(stiff.cdf(np.log(50e3 * 10 / 11))))
     assert point.values["stiff_capacity"] == pytest.approx(50e3 * 10 / 11)
+
+
+@pytest.mark.parametrize("chance", [1e-5, 1e-7])
+def test_a_rare_state_in_the_middle_of_a_categorical_variable_is_found(chance):
+    model = standard(4, "12 + x0 - x1 - x2 - x3 - where(accident == 2, 8, 0)")
+    model["variables"]["accident"] = {
+        "dist": "categorical",
+        "values": [1, 2, 3],
+        "probabilities": [0.5, chance, 0.5 - chance],
+    }
+    assert compiled(**model).failure().probability == pytest.approx(chance * ndtr(-2) + ndtr(-6), rel=0.03)
+
+
+@pytest.mark.parametrize(
+    ("given", "probability"), [(["total = 24.9995"], 0), (["x = 13", "y = 12"], 1), (["x = 13", "y = 11.9999"], 0)]
+)
+@pytest.mark.filterwarnings("ignore:the tables are too thin")
+def test_an_exact_value_is_exact_even_next_to_the_limit(given, probability):
+    variables = {"x": normal(10, 2), "y": normal(10, 2), "total": "x + y"}
+    assert compiled(given, variables=variables, limit_states={"g": "25 - total"}).failure().probability == probability
+
+
+def test_values_at_and_beyond_a_bound():
+    variables = {"x": normal(1, 1) | {"lower_bound": 0.5}, "u": {"dist": "uniform", "low": 0, "high": 1}}
+    model = {"variables": variables | {"r": normal(2, 1)}, "limit_states": {"g": "r - x - u"}}
+    network = compiled(**model)
+    assert network.given("x <= 0.5").evidence_probability() == pytest.approx(ndtr(-0.5))
+    assert network.given("u = 1").moments("u") == (1, 0)
+    with pytest.raises(bnrel.InputError, match="impossible"):
+        compiled(["x = 0.4999"], **model)
+
+
+def test_far_evidence_on_a_variable_that_nothing_reads():
+    network = compiled(
+        variables={"x": normal(0, 1), "u": normal(0, 1), "v": normal("u", 1)}, limit_states={"g": "3 - x"}
+    )
+    assert network.given("v > 5").evidence_probability() == pytest.approx(ndtr(-5 / np.sqrt(2)), rel=0.3)
+    assert network.given("v = 6 +- 0.1").moments("v")[0] == pytest.approx(5.97, abs=0.05)

@@ -51,7 +51,7 @@ def test_a_capacity_below_zero_counts_as_zero():
     structure = {
         "type": "springs",
         "load": 1,
-        "components": dict.fromkeys("ab", {"stiffness": 1, "capacity": normal(1, 2)}),
+        "components": {name: {"stiffness": 1, "capacity": normal(1, 2)} for name in "ab"},
     }
     low, high = stats.norm(1, 2).cdf([0.5, 1])
     assert compiled(structure=structure).failure().probability == pytest.approx(2 * low * high - low**2, rel=0.02)
@@ -119,7 +119,7 @@ class PlasticBundle:
 
 
 def test_a_ductile_structure_is_told_the_capacities_that_were_drawn():
-    components = dict.fromkeys("abcd", {"stiffness": 1, "capacity": normal(100, 10)})
+    components = {name: {"stiffness": 1, "capacity": normal(100, 10)} for name in "abcd"}
     structure = bnrel.Model(structure={"type": "springs", "load": 330, "components": components})._problem.structure
     ductile = replace(structure, assembly=replace(structure.assembly, solver=PlasticBundle()))
     endings = Cascade(ductile).run({}, 8000, 16, np.random.default_rng(0))

@@ -45,12 +45,15 @@ FOREIGN = """<?xml version="1.0" encoding="ISO-8859-1"?><smile version="1.0" id=
 <resultingstates>safe safe failed safe failed failed</resultingstates></deterministic></nodes></smile>"""
 
 
+@pytest.mark.filterwarnings("ignore:.*cuts across bins")
 def test_our_export_comes_back_with_its_meaning(storm, tmp_path):
     storm.export(tmp_path / "storm.xdsl")
     ours, back = (
-        network.given("force > 1.6 MN", "heading = 0 deg") for network in (storm, bnrel.load(tmp_path / "storm.xdsl"))
+        network.given("force > 1.6123 MN", "heading = 0 deg")
+        for network in (storm, bnrel.load(tmp_path / "storm.xdsl"))
     )
     assert back.failure().probability == pytest.approx(ours.failure().probability, rel=1e-3)
+    assert np.isnan(back.failure().lower)
     assert back.moments("force") == pytest.approx(ours.moments("force"), rel=0.02)
     assert list(back.scenarios().index[:3]) == list(ours.scenarios().index[:3])
 

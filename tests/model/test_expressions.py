@@ -78,6 +78,7 @@ def test_huge_powers_overflow_rather_than_hang():
         ("1027 kg/m3", 1027),
         ("10 %", 0.1),
         ("80 psf", 3830.42),
+        ("2 tf", 19613.3),
         ("0.1 1/s", 0.1),
         ("5kN m", 5e3),
     ],

@@ -97,3 +97,18 @@ def test_an_override_changes_one_place_and_not_the_original():
     model = bnrel.Model(variables={"a": shared, "b": shared}, limit_states={"g": "a - b"})
     assert bnrel.solve(model, {"variables.a.mean": 13}).margins == {"g": 3}
     assert bnrel.solve(model).margins == {"g": 0}
+
+
+@pytest.mark.parametrize(
+    ("path", "value", "message"),
+    [
+        ("lines.0.fairlead.depth", "-15 m", "must be zero or more"),
+        ("line_types.r4_chain.capacity.cov", 15, "is a ratio"),
+        ("lines.0.pretension", "85 t", "write tf"),
+        ("lines.0.segments.0.length", "1,200 m", "no comma"),
+        ("removed", "line_3", r"as in \[line_3\]"),
+    ],
+)
+def test_likely_slips_are_caught(path, value, message):
+    with pytest.raises(bnrel.InputError, match=message):
+        bnrel.Model.read(bnrel.example("system_a"), {f"structure.{path}": value})

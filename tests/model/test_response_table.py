@@ -46,13 +46,15 @@ def test_missing_runs_are_listed_and_nothing_is_extrapolated(made, message, tmp_
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("lost,pull,a,b\n", "column c is missing"),
+        ("lost,pull,a_N,b_N\n", "column c is missing"),
+        ("lost,pull [kN],a [kN],b,c [kN]\n", "column 'b': must state its unit"),
+        ("lost,pull,a_N,b_N,c_N\n,1,-1,1,1", "on a are all negative"),
         ("lost,pull,a [m],b,c\n", "expected a force"),
-        ("lost,pull,a,b,c\nd,1,1,1,1", "line 2: unknown component 'd'"),
-        ("lost,pull,a,b,c\n,1,1,,1", "line 2: b: '' is not a number"),
-        ("lost,pull,a,b,c\n,1,1,1,1\n,1,2,2,2", "line 3: duplicate"),
-        ("lost;pull;a;b;c\n;1,500;1;1;1", "ambiguous"),
-        ("lost,pull,tide,a,b,c\n,1,1,1,1,1\n,2,2,1,1,1", "unknown load or component 'tide'"),
+        ("lost,pull,a,b,c\n-,N,N,N,N\nd,1,1,1,1", "line 3: unknown component 'd'"),
+        ("lost,pull,a,b,c\n-,N,N,N,N\n,1,1,,1", "line 3: b: '' is not a number"),
+        ("lost,pull,a,b,c\n-,N,N,N,N\n,1,1,1,1\n,1,2,2,2", "line 4: duplicate"),
+        ("lost;pull;a_N;b_N;c_N\n;1,500;1;1;1", "ambiguous"),
+        ("lost,pull,tide,a_N,b_N,c_N\n,1,1,1,1,1\n,2,2,1,1,1", "unknown load or component 'tide'"),
     ],
 )
 def test_mistakes_are_named(text, message, tmp_path):

@@ -1,4 +1,5 @@
 import dataclasses
+import itertools
 
 import numpy as np
 import pytest
@@ -91,7 +92,7 @@ def test_evidence_beyond_the_samples_is_warned_of(bar):
 def test_fragility_curve_and_surface(bar):
     curve = bar.fragility("s")
     edges = bar._compiled.nodes["s"].bins.edges
-    exact = np.array([over(lambda u: ndtr(u - 6), a - 4, b - 4) for a, b in zip(edges[1:-2], edges[2:-1], strict=True)])
+    exact = np.array([over(lambda u: ndtr(u - 6), a - 4, b - 4) for a, b in itertools.pairwise(edges[1:-1])])
     inner = curve.iloc[1:-1]
     assert np.mean((inner["lower"] <= exact) & (exact <= inner["upper"])) > 0.8
     assert inner["probability"][exact > 1e-4].to_numpy() == pytest.approx(exact[exact > 1e-4], rel=0.06)

@@ -43,7 +43,7 @@ def test_shape_of_several_segments_closes_by_quadrature(seed):
         w, stiffness, top = segment.wet_weight, segment.axial_stiffness, vertical
         hanging = np.clip(top / w, 0, segment.length)
         per_force = lambda s: 1 / np.hypot(horizontal, top - w * s) + 1 / stiffness  # noqa: B023, E731
-        x += quad(lambda s: horizontal * per_force(s), 0, hanging)[0]
+        x += quad(lambda s: horizontal * per_force(s), 0, hanging)[0]  # noqa: B023
         z += quad(lambda s: (top - w * s) * per_force(s), 0, hanging)[0]  # noqa: B023
         left = np.maximum(pull - segment.friction * w * np.linspace(0, segment.length - hanging, 20001), 0)
         x += (segment.length - hanging) * (1 + np.trapezoid(left, dx=1 / 20000) / stiffness)

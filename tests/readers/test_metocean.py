@@ -139,3 +139,8 @@ def test_damaged_files_are_read_or_refused(tmp_path):
 def test_the_plot_shows_the_fit_through_its_data(long_record):
     data, curve, _ = bnrel.plot.metocean(bnrel.fit(long_record)).lines
     assert np.interp(5, *curve.get_xydata().T) == pytest.approx(np.interp(5, *data.get_xydata().T), rel=0.05)
+
+
+def test_one_sea_state_is_not_passed_off_as_a_year(long_record):
+    model = bnrel.Model(period="1 year", variables={"hs": {"metocean": long_record}}, limit_states={"deck": "12 - hs"})
+    assert "give it maximum_of" in bnrel.compile(model).warnings[0]

@@ -145,7 +145,8 @@ def test_what_is_not_supported_is_refused_by_name(written, old, new, message):
 
 
 def test_a_vertical_tendon_is_warned_of(written):
-    tendon = f"{TYPES}--- POINTS ---\n1 Fixed 0 0 -150 0 0 0 0\n2 Vessel 0 0 -10 0 0 0 0\n--- LINES ---\n1 chain 1 2 139.7 9 -"
+    tendon = f"{TYPES}--- POINTS ---\n1 Fixed 0 0 -150 0 0 0 0\n2 Vessel 0 0 -10 0 0 0 0\n"
+    tendon += "--- LINES ---\n1 chain 1 2 139.7 9 -"
     with pytest.warns(bnrel.BnrelWarning, match="heave"):
         bnrel.solve(written(tendon))
 
