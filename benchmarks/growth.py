@@ -48,8 +48,8 @@ def jacket(members):
         "type": "truss",
         "material": {"modulus": 210e9, "yield_stress": 300e6, "dist": "lognormal", "cov": 0.12},
         "sections": {
-            "leg": {"diameter": 1.4, "thickness": 0.0035 * (bays + 2)},
-            "brace": {"diameter": 0.8, "thickness": 0.009},
+            "leg": {"diameter": 1.4, "thickness": 0.0055 * bays**1.35},
+            "brace": {"diameter": 0.8, "thickness": 0.0035 * bays**1.15},
         },
         "nodes": nodes,
         "pinned": list(nodes)[:4],
