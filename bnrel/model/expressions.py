@@ -122,6 +122,8 @@ def _write(node: ast.expr) -> str:
 
 
 def _hint(text: str) -> str:
+    if typeset := re.search("[–—−×÷·]", text):
+        return f"; '{typeset[0]}' is a typeset sign, so write a plain -, * or /"
     if re.fullmatch(r"[-+\d\s]+,\d+\s*[^,()]*", text):
         return "; a number takes a decimal point, and no comma"
     return UNITS_HINT if re.search(rf"(?<![\w.]){NUMBER}\s+[A-Za-z]", text) else " as a quantity or an expression"

@@ -52,6 +52,11 @@ def test_anything_else_is_refused(text):
         Expression.parse(text)
 
 
+def test_a_word_processors_dash_is_named():
+    with pytest.raises(InputError, match="'–' is a typeset sign"):
+        Expression.parse("x – 1")
+
+
 @pytest.mark.parametrize("text", ["min(x, 1)", "max(1, x)", "where(x < 1, 1, 2)", "x > 0", "0 < 1 < x"])
 def test_a_nan_is_never_lost(text):
     assert np.isnan(Expression.parse(text)({"x": np.nan}))
