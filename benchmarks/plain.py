@@ -6,7 +6,7 @@ from bnrel import Response
 from bnrel.compiler.space import Space
 
 
-def plain_cascade(respond, capacities, max_offset=np.inf, max_failed=np.inf):
+def plain_cascade(respond, capacities, max_offset=np.inf, max_failed=np.inf, removed=False):
     """The sequential rule as it is defined: capacities, (cases, components, modes), are all drawn beforehand.
 
     ``respond(lost, rows)`` solves some of the cases. Returns failed, what is lost, and the first loss or -1.
@@ -15,9 +15,9 @@ def plain_cascade(respond, capacities, max_offset=np.inf, max_failed=np.inf):
     lost, failed, first = np.zeros((cases, components), bool), np.zeros(cases, bool), np.full(cases, -1)
     rows = np.arange(cases)
     while len(rows):
-        response = respond(lost[rows], rows)
+        response = respond(lost[rows] | removed, rows)
         failed[rows] = ~response.stands | (response.offset >= max_offset) | (lost[rows].sum(1) >= max_failed)
-        ratio = np.where(lost[rows], 0, (response.demands / np.maximum(capacities[rows], 1e-30)).max(2))
+        ratio = np.where(lost[rows] | removed, 0, (response.demands / np.maximum(capacities[rows], 1e-30)).max(2))
         going = ~failed[rows] & (ratio.max(1) >= 1)
         rows, victim = rows[going], ratio.argmax(1)[going]
         lost[rows, victim] = True
@@ -39,7 +39,8 @@ def plain_failures(problem, count, rng, solver=None):
     def respond(lost, rows):
         return (solver or structure.assembly.solver).respond(lost, {name: load[rows] for name, load in loads.items()})
 
-    return plain_cascade(respond, capacities, structure.max_offset, structure.max_failed)[0]
+    removed = np.isin(structure.assembly.components, structure.removed)
+    return plain_cascade(respond, capacities, structure.max_offset, structure.max_failed, removed)[0]
 
 
 class AssembledAfresh:

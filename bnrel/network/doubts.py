@@ -12,6 +12,7 @@ from bnrel.tables.node import SYSTEM
 from bnrel.tables.observation import Observation
 
 WIDE = 2.0  # upper / lower of an interval that is worth a warning
+ASTRAY = 1.1  # so is an answer that lies outside the sample's own interval by this factor
 
 
 def doubts(
@@ -36,7 +37,8 @@ def doubts(
     if (found := interval.estimate(compiled, observations)).size < interval.THIN:
         return [f"the tables are too thin under {said}: {found.size:.0f} effective samples agree with it{advice}"]
     lower, upper = interval.bounds(compiled, observations, float(inference.joint(SYSTEM)[1]), found)
-    if upper > WIDE * lower and any(sample.failed.any() for sample in compiled.samples):
+    astray = lower < upper and (upper > ASTRAY * found.upper or ASTRAY * lower < found.lower)
+    if (astray or upper > WIDE * lower) and any(sample.failed.any() for sample in compiled.samples):
         known = f"the failure probability is only known to lie between {lower:.2g} and {upper:.2g}"
         return [f"the tables are too thin or too coarse under {said}: {known}{advice}"]
     return []

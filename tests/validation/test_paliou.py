@@ -28,8 +28,8 @@ def test_first_failure_column_of_table_2(wind, published):
 
 def test_brittle_jacket_with_a_member_removed_against_plain_monte_carlo():
     truss, loads = structure_of("jacket", STORM, count=60_000)
-    respond = lambda lost, rows: truss.respond(lost | (np.arange(18) == 15), {n: v[rows] for n, v in loads.items()})  # noqa: E731
-    failed, lost, _ = plain_cascade(respond, drawn_capacities(60_000) + np.where(np.arange(18) == 15, 1e30, 0)[:, None])
+    respond = lambda lost, rows: truss.respond(lost, {n: v[rows] for n, v in loads.items()})  # noqa: E731
+    failed, lost, _ = plain_cascade(respond, drawn_capacities(60_000), removed=np.arange(18) == 15)
     network = bnrel.compile(JACKET, STORM | {"structure.removed": ["m16"]}, given=["m13 failed"])
     assert agrees(network.without_evidence().failure().probability, failed)
     assert agrees(network.evidence_probability(), lost[:, 12])
