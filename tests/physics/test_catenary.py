@@ -9,7 +9,7 @@ from bnrel import InputError, SolverError
 from bnrel.physics.catenary import Line, Segment
 from bnrel.physics.line_curve import LineCurve
 
-# Awkward single lines, with answers closed by quadrature. End A is the anchor.
+# Awkward single lines, several with inputs from MoorPy's tests. Answers closed by quadrature. End A is the anchor.
 CASES = pd.read_csv(Path(__file__).parents[1] / "data" / "catenaries.csv", index_col="name")
 
 
