@@ -217,10 +217,8 @@ def independent_parts(problem: Problem, observations: Mapping[str, Observation],
     graph.add_nodes_from(reads)
     graph.add_edges_from((name, other) for name, names in reads.items() for other in names if other in needed)
     gridded = problem.structure and problem.structure.assembly.partial and not problem.limit_states
-    parts, thrift = (
-        [],
-        1.0 if gridded else min((problem.max_calls or np.inf) / LAVISH / max(len(problem.limit_states), 1), 1.0),
-    )
+    thrift = 1.0 if gridded else min((problem.max_calls or np.inf) / LAVISH / max(len(problem.limit_states), 1), 1.0)
+    parts = []
     for names in nx.connected_components(graph):
         own, cascade = space.around(names), None
         seen = {name: observation for name, observation in observations.items() if name in names}

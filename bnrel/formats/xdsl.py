@@ -20,9 +20,9 @@ LARGE_GROUP = 14
 SUBMODELS = {"component": "Components", "limit_state": "Limit states", "logic": "Logic", "step": "Steps"}
 
 
-def numbers(values: Array, between: str = " ") -> str:
+def numbers(values: Array) -> str:
     """Each with the fewest digits that give it back exactly."""
-    return between.join(repr(value).removesuffix(".0") for value in values.ravel().tolist())
+    return " ".join(repr(value).removesuffix(".0") for value in values.ravel().tolist())
 
 
 def xml_text(text: str) -> str:

@@ -15,10 +15,9 @@ from scipy.optimize import least_squares, minimize_scalar
 
 from bnrel.arrays import Array, fractions, weighted_quantiles
 from bnrel.errors import InputError, within
-from bnrel.readers.metocean import SeaStates, read_metocean
+from bnrel.readers.metocean import HOURS_PER_YEAR, SeaStates, read_metocean
 
 RETURN_PERIODS = (1, 20, 50, 100)
-HOURS_PER_YEAR = 8766
 REACH = 5  # a return period of more than so many record lengths is warned of
 FEWEST = 50
 
@@ -84,7 +83,8 @@ def fit_file(path: Path, hs_column: str | None = None, period_column: str | None
 @lru_cache(maxsize=4)  # a model reads its file for the height and for the period, and a sweep for every value
 def _fit_file(path: Path, stamp: object, hs_column: str | None, period_column: str | None) -> MetoceanFit:
     seas = read_metocean(path, hs_column, period_column)
-    heights, exceeded, weight = (own[plotting_positions(seas)[0] > 0] for own in plotting_positions(seas))
+    positions = plotting_positions(seas)
+    heights, exceeded, weight = (own[positions[0] > 0] for own in positions)
     if len(heights) < 3 or (seas.exceedance is None and len(seas.hs) < FEWEST):
         raise InputError(f"too little to fit: it takes {FEWEST} valid wave heights, of three or more different values")
     weight = fractions(weight * heights**2)

@@ -10,7 +10,7 @@ from pydantic import BeforeValidator, Field
 from bnrel.arrays import Array
 from bnrel.errors import InputError, SolverError, unknown, within
 from bnrel.model.entries import Capacity, Entries, Name, constant, varying
-from bnrel.model.structure import Assembly, Strength, StructureEntries
+from bnrel.model.structure import Assembly, Strength, StructureEntries, all_but_angles
 from bnrel.model.terms import Scope
 from bnrel.model.variables import Variable, check
 from bnrel.physics.structure import Response
@@ -106,6 +106,6 @@ class OwnSolverEntries(StructureEntries):
             loads=self.load,
             assumptions=("The response is linear between the points of the grid.",) * bool(self.grid),
             load_units=units,
-            growing=tuple(name for name in self.load if name not in units or not units[name].dimension[3]),
+            growing=all_but_angles(self.load, units),
             partial=bool(self.grid),
         )

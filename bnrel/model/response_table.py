@@ -10,7 +10,7 @@ from pydantic import Field
 from bnrel.arrays import Array
 from bnrel.errors import InputError, unknown, within
 from bnrel.model.entries import Capacity, Entries, FileName, Name, varying
-from bnrel.model.structure import Assembly, Strength, StructureEntries
+from bnrel.model.structure import Assembly, Strength, StructureEntries, all_but_angles
 from bnrel.model.terms import Scope
 from bnrel.model.units import FORCE, LENGTH, Unit, parse_unit, require
 from bnrel.model.variables import Variable, check
@@ -46,7 +46,7 @@ class TableEntries(StructureEntries):
         strengths = tuple(
             Strength(f"{name}_capacity", i, 0, c.capacity) for i, (name, c) in enumerate(self.components.items())
         )
-        growing = tuple(name for name in self.load if name not in units or not units[name].dimension[3])
+        growing = all_but_angles(self.load, units)
         return Assembly(
             ResponseTable(runs), tuple(self.components), 1, strengths, self.load, NOTES, units, growing, partial=True
         )

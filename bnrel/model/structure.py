@@ -1,6 +1,6 @@
 """What every type of structure has in common, and the form in which the compiler takes it."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Annotated
 
@@ -58,3 +58,8 @@ class StructureEntries(Entries):
 
     def assemble(self, scope: Scope) -> Assembly:
         raise NotImplementedError
+
+
+def all_but_angles(loads: Iterable[str], units: Mapping[str, Unit]) -> tuple[str, ...]:
+    """The loads that a pushover multiplies, where only their units tell what they are."""
+    return tuple(name for name in loads if name not in units or not units[name].dimension[3])

@@ -101,15 +101,10 @@ def describe(unit: Unit) -> str:
 def require(found: Unit | None, wanted: Unit | None) -> None:
     """Refuse a unit of the wrong kind. None stands for a unit that is not known, and passes."""
     if found and wanted and found.dimension != wanted.dimension:
-        weighed = [a - b for a, b in zip(wanted.dimension, found.dimension, strict=True)] == [
-            1,
-            0,
-            -2,
-            0,
-        ] and found.dimension[1] == 1
-        hint = "; for the weight of a mass, write tf or kgf" * weighed + "; an expression takes no units" * (
-            "*" in found.symbol
-        )
+        missing = tuple(a - b for a, b in zip(wanted.dimension, found.dimension, strict=True))
+        mass_for_weight = found.dimension[1] == 1 and missing == (1, 0, -2, 0)  # an acceleration
+        hint = "; for the weight of a mass, write tf or kgf" * mass_for_weight
+        hint += "; an expression takes no units" * ("*" in found.symbol)
         raise InputError(f"expected {describe(wanted)}, got {describe(found)}{hint}")
 
 

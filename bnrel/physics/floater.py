@@ -6,6 +6,11 @@ from bnrel.arrays import Array
 from bnrel.physics.waves import GRAVITY
 
 
+def _wave_force(frequency: Array, strip: Array, draft: Array) -> Array:
+    """Per unit wave amplitude, 2 rho g pi R^2 (1 - exp(-k d)). ``strip`` is the water displaced per unit length."""
+    return -2 * strip * GRAVITY * np.expm1(-(frequency**2) / GRAVITY * draft)
+
+
 def surge_rao(
     frequency: Array,
     radius: Array,
@@ -18,11 +23,11 @@ def surge_rao(
 ) -> Array:
     """Surge per unit wave amplitude with pitch held, by strip theory in deep water (Eq. 6).
 
-    ``damping`` is a share of the critical. The wave force is 2 rho g pi R^2 (1 - exp(-k d)).
+    ``damping`` is a share of the critical.
     """
     strip = density * np.pi * radius**2
     inertia, stiffness = mass + strip * draft, pretension / tendon_length
-    force = -2 * strip * GRAVITY * np.expm1(-(frequency**2) / GRAVITY * draft)
+    force = _wave_force(frequency, strip, draft)
     return force / np.hypot(stiffness - inertia * frequency**2, 2 * damping * np.sqrt(stiffness * inertia) * frequency)
 
 
@@ -48,7 +53,7 @@ def coupled_raos(
     m22 = mass * (centre_of_gravity**2 + gyration_radius**2) + strip * draft**3 / 3
     k11 = pretension / tendon_length
     k22 = GRAVITY * (strip * (draft**2 / 2 + radius**2 / 4) - mass * centre_of_gravity)  # buoyancy against weight
-    force = -2 * strip * GRAVITY * np.expm1(-k * draft)
+    force = _wave_force(frequency, strip, draft)
     moment = 2 * strip * GRAVITY * draft - force / k
     # Modal damping is 2 zeta M sqrt(M^-1 K), and the root of a 2 x 2 matrix has a closed form.
     determinant = m11 * m22 - m12**2

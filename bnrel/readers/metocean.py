@@ -21,6 +21,7 @@ PERIODS = {  # in order of preference
 CALENDAR = (r"yy|yyyy|year", r"mm|mo|month", r"dd|day", r"hh|hr|hour", r"mm|mn|min|minute")
 MISSING = {"", "mm", "nan", "na", "n/a", "#n/a", "null", "none", "-", "--"}
 METRES = {"m": 1.0, "cm": 0.01, "mm": 0.001, "ft": 0.3048, "feet": 0.3048}
+HOURS_PER_YEAR = 8766
 HIGHEST, LONGEST = 30.0, 60.0  # m and s: above these, a value is a code for "missing"
 CLASS = re.compile(r"(\d+(?:[.,]\d+)?)(?:\s*(?:-|–|to)\s*(\d+(?:[.,]\d+)?))?\s*[ms]?(?:\s*\|\s*(\d+(?:[.,]\d+)?)\s*%)?")
 
@@ -125,7 +126,7 @@ def _series(table: Table, top: int, hs_column: str | None, period_column: str | 
         duration=max(step, 1.0),
         count=len(once),
         dropped={reason: count for reason, count in dropped.items() if count},
-        years=len(np.unique(np.floor(times[once] / max(step, 1.0) + 1e-6))) * max(step, 1.0) / 8766,
+        years=len(np.unique(np.floor(times[once] / max(step, 1.0) + 1e-6))) * max(step, 1.0) / HOURS_PER_YEAR,
     )
 
 
