@@ -70,6 +70,11 @@ def _fails(
         response = solver.respond(lost[rows], {name: load[rows] for name, load in grown.items()}, yielded)
         count = (lost & ~removed)[rows].sum(1)
         failed[rows] = ~response.stands | (response.offset >= structure.max_offset) | (count >= structure.max_failed)
+        if response.unknown is not None and len(outside := rows[response.unknown & (count < structure.max_failed)]):
+            case = " + ".join(np.array(structure.assembly.components)[lost[outside[0]]]) or "intact"
+            raise InputError(
+                f"nothing is extrapolated, so this run is still needed: {case}, at {factor[outside[0]]:.3g} x the load"
+            )
         ratio = np.where(lost[rows], 0.0, (response.demands / capacities).max(2))
         going = ~failed[rows] & (ratio.max(1) >= 1)
         lost[rows[going], ratio.argmax(1)[going]] = True

@@ -61,3 +61,14 @@ def test_mistakes_are_named(text, message, tmp_path):
     (tmp_path / "runs.csv").write_text(text)
     with pytest.raises(bnrel.InputError, match=message):
         model(tmp_path / "runs.csv")
+
+
+def test_a_pushover_does_not_take_a_missing_run_for_a_safe_one(tmp_path):
+    def reserve(greatest):
+        (path := tmp_path / "runs.csv").write_text(f"lost,f [kN],a [kN]\nintact,0,0\nintact,{greatest},{greatest}\n")
+        structure = {"type": "table", "file": path, "load": {"f": "50 kN"}, "components": {"a": {"capacity": "150 kN"}}}
+        return bnrel.strength_factors(bnrel.Model(structure=structure))["reserve"]["intact"]
+
+    assert reserve(225) == pytest.approx(150 / 50)
+    with pytest.raises(bnrel.InputError, match="still needed: intact"):
+        reserve(100)
