@@ -77,16 +77,25 @@ def choose_edges(
         else:
             edges[name] = _merged(subsystem, name, wish.stated, wish.required, SAME_STATED_EDGE)
     if subsystem.cascade:
-        edges[OFFSET] = _offset_edges(pilot)
+        structure = subsystem.cascade.structure
+        for name, unit in (
+            {OFFSET: LENGTH} | {name: structure.assembly.gauges[name].unit for name in structure.gauges}
+        ).items():
+            if unit:
+                edges[name] = _response_edges(pilot, name, unit)
     return edges
 
 
-def _offset_edges(pilot: Pilot) -> Array:
+def _response_edges(pilot: Pilot, name: str, unit: Unit) -> Array:
+    """Of the offset or of a gauge."""
     subsystem = pilot.subsystem
-    seen = subsystem.observations.get(OFFSET)
+    assert subsystem.cascade
+    structure, seen = subsystem.cascade.structure, subsystem.observations.get(name)
     is_fine = seen and (seen.error or subsystem.refining)
-    inner = automatic_edges(pilot, OFFSET, OBSERVED_OFFSET_BINS if is_fine else OFFSET_BINS, LENGTH)
-    return _merged(subsystem, OFFSET, inner, _required_edges(subsystem, OFFSET), SAME_AUTOMATIC_EDGE)
+    inner = automatic_edges(pilot, name, OBSERVED_OFFSET_BINS if is_fine else OFFSET_BINS, unit)
+    limit = structure.max_offset if name == OFFSET else structure.assembly.limits.get(name, math.inf)
+    required = [*_required_edges(subsystem, name), COLLAPSE_EDGE, math.nextafter(limit, 0)]
+    return _merged(subsystem, name, inner, required, SAME_AUTOMATIC_EDGE)
 
 
 def _share(subsystem: Subsystem, name: str, influence: float) -> float:
@@ -142,7 +151,7 @@ def _refuse_too_large(name: str, counts: Mapping[str, int]) -> None:
 
 
 def _required_edges(subsystem: Subsystem, name: str) -> list[float]:
-    """Those that the evidence, a lower bound and the failure criterion need."""
+    """Those that the evidence and a lower bound need."""
     space, edges = subsystem.space, set()
     seen, law = subsystem.observations.get(name), space.fixed_law(name)
     if seen and name not in space.categorical:
@@ -151,8 +160,6 @@ def _required_edges(subsystem: Subsystem, name: str) -> list[float]:
         mass_on_floor = law.score(np.asarray(law.floor))
         if mass_on_floor > NEGLIGIBLE_FLOOR:
             edges.add(float(law.floor))
-    if subsystem.cascade and name == OFFSET:
-        edges |= {COLLAPSE_EDGE, math.nextafter(subsystem.cascade.structure.max_offset, 0)}
     return [edge for edge in edges if math.isfinite(edge)]
 
 

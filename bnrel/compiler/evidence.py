@@ -7,6 +7,7 @@ from bnrel.model.evidence import Evidence, Reading, State, observe_state, observ
 from bnrel.model.node_names import (
     CONFIGURATION,
     FIRST_STEP,
+    NO_YES,
     OFFSET,
     SAFE_FAILED,
     SCENARIO,
@@ -15,7 +16,6 @@ from bnrel.model.node_names import (
     is_bookkeeping,
 )
 from bnrel.model.problem import Problem
-from bnrel.model.quantities.units import LENGTH
 from bnrel.model.variables.distributions import Distribution
 from bnrel.probability.observation import Observation
 from bnrel.simulation.cascade.path_nodes import path_node
@@ -38,9 +38,9 @@ def shaped_by(problem: Problem, evidence: Sequence[Evidence]) -> tuple[Problem, 
 
 
 def _shapes(problem: Problem, evidence: Evidence) -> bool:
-    """No affordable bins carry a measured offset, so it is left to a refinement if there can be one."""
-    is_measured_offset = problem.structure and evidence.node == OFFSET and isinstance(evidence, Reading)
-    return not is_measured_offset or problem.max_calls is not None
+    """No affordable bins carry a measured offset or gauge, so it is left to a refinement if there can be one."""
+    is_response = problem.structure and (evidence.node == OFFSET or evidence.node in problem.gauges)
+    return not (is_response and isinstance(evidence, Reading)) or problem.max_calls is not None
 
 
 def observation_of(problem: Problem, evidence: Evidence) -> Observation | None:
@@ -48,7 +48,9 @@ def observation_of(problem: Problem, evidence: Evidence) -> Observation | None:
     name, structure = evidence.node, problem.structure
     if name in problem.labelled:
         return observe_state(evidence, problem.labelled[name])
-    if name in problem.variables or (structure and name == OFFSET):
+    if name in problem.gauges and not problem.gauges[name].unit:
+        return observe_state(evidence, NO_YES)
+    if name in problem.variables or name in problem.gauges or (structure and name == OFFSET):
         return _on_numeric_node(problem, evidence)
     if name in problem.limit_states or (structure and name == STRUCTURE):
         return observe_state(evidence, SAFE_FAILED)
@@ -67,7 +69,7 @@ def _on_numeric_node(problem: Problem, evidence: Evidence) -> Observation | None
         return None  # its bins have no names yet
     variable = problem.variables.get(evidence.node)
     discrete = isinstance(variable, Distribution) and variable.is_categorical
-    return observe_value(evidence, problem.units.get(evidence.node, LENGTH), discrete)
+    return observe_value(evidence, problem.unit_of(evidence.node), discrete)
 
 
 def _known_names(problem: Problem) -> list[str]:
@@ -75,4 +77,14 @@ def _known_names(problem: Problem) -> list[str]:
     if not problem.structure:
         return [*names, SYSTEM]
     components = problem.structure.assembly.components
-    return [*names, *components, SYSTEM, OFFSET, SCENARIO, CONFIGURATION, FIRST_STEP, *problem.capacities]
+    return [
+        *names,
+        *components,
+        SYSTEM,
+        OFFSET,
+        SCENARIO,
+        CONFIGURATION,
+        FIRST_STEP,
+        *problem.capacities,
+        *problem.gauges,
+    ]

@@ -29,7 +29,7 @@ from bnrel.compiler.nodes.structure import add_structure
 from bnrel.compiler.nodes.variables import add_variable
 from bnrel.compiler.post_stratification import post_stratified
 from bnrel.compiler.tabulation import Tables, Tabulation, sample_for_tables, tabulate
-from bnrel.model.node_names import EVIDENCE_STATES, OFFSET, SCENARIO, STRUCTURE, SYSTEM, evidence_name
+from bnrel.model.node_names import EVIDENCE_STATES, SCENARIO, STRUCTURE, SYSTEM, evidence_name
 from bnrel.model.problem import Problem
 from bnrel.probability.observation import Observation
 from bnrel.simulation.calls.dispatch import dispatched
@@ -49,8 +49,9 @@ SAMPLE_ROWS = 200_000  # that each subsystem keeps. A refined network is never s
 
 
 def refine(problem: Problem, coarse: Compiled, observations: Mapping[str, Observation], calls: Calls) -> Compiled:
-    """The network has all the variables and capacities of the ``coarse`` one as nodes, and the observed ones."""
-    problem = problem.keeping(problem.numeric_among([*coarse.with_role(Role.VARIABLE), *observations]))
+    """The network has the ``coarse`` one's variables, capacities and gauges as nodes, and the observed ones."""
+    nodes = [*coarse.with_role(Role.VARIABLE), *coarse.with_role(Role.OFFSET), *observations]
+    problem = problem.keeping(problem.numeric_among(nodes))
     budget = min(max(BUDGET_FACTOR * coarse.samples_drawn, LEAST_BUDGET), MOST_BUDGET)
     problem = replace(problem, max_samples=problem.max_samples or budget)
     # Evidence on the system joins the subsystems, so it is entered on its own node afterwards.
@@ -96,7 +97,7 @@ def _tabulate_around_evidence(
         _add_evidence(counter, evidence, subsystem, core, observed)
     given = dict.fromkeys(subsystem.outputs, (*core, *counter.evidence))
     if subsystem.cascade:
-        add_structure(counter, subsystem, outcomes, given[STRUCTURE], sampled.bins[OFFSET])
+        add_structure(counter, subsystem, outcomes, given[STRUCTURE], sampled.bins)
         add_capacities(counter, pilot, outcomes, given[STRUCTURE], rng)
     ends = add_limit_states(counter, subsystem, outcomes, given, settings.tally_numbers)
     for name in subsystem.kept:

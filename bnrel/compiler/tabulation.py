@@ -14,9 +14,8 @@ from bnrel.compiler.nodes.limit_states import add_limit_states
 from bnrel.compiler.nodes.structure import add_structure
 from bnrel.compiler.nodes.variables import add_variable, is_integrable
 from bnrel.compiler.thinning import Thinned, thin
-from bnrel.model.node_names import OFFSET, STRUCTURE
+from bnrel.model.node_names import STRUCTURE
 from bnrel.model.problem import Problem
-from bnrel.model.quantities.units import LENGTH
 from bnrel.simulation.aims import Aims
 from bnrel.simulation.calls.jobs import Calls
 from bnrel.simulation.checks import cascade_warnings, refuse_missing_runs, refuse_undefined
@@ -98,7 +97,7 @@ def tabulate(pilot: Pilot, settings: Tabulation, rng: np.random.Generator, calls
     for name in subsystem.kept:
         add_variable(counter, subsystem.space, name, parents[name], bins, outcomes.variables[name])
     if subsystem.cascade:
-        add_structure(counter, subsystem, outcomes, parents[STRUCTURE], bins[OFFSET])
+        add_structure(counter, subsystem, outcomes, parents[STRUCTURE], bins)
         add_capacities(counter, pilot, outcomes, parents[STRUCTURE], rng)
     ends = add_limit_states(counter, subsystem, outcomes, parents, settings.tally_numbers)
     warnings = _budget_warnings(problem, run)
@@ -154,7 +153,7 @@ def _bins(problem: Problem, space: NormalSpace, name: str, edges: Array, outcome
     return Bins(
         edges=edges,
         knots=knots(space, name, edges, outcomes.column(name)[kept.rows], kept.log_weight),
-        unit=problem.units.get(name, LENGTH),  # only the offset is no variable
+        unit=problem.unit_of(name),
         discrete=name in space.categorical,
         pinned=(space.pins[name].value,) if name in space.pins else (),
     )

@@ -10,6 +10,7 @@ from bnrel.model.quantities.expressions import RESERVED
 
 SYSTEM = "system"
 SAFE_FAILED = ("safe", "failed")
+NO_YES = ("no", "yes")
 EVIDENCE_STATES = ("otherwise", "observed")
 
 # Only in a model with a structure.

@@ -9,10 +9,10 @@ from bnrel.arrays import Array
 from bnrel.errors import InputError, unknown
 from bnrel.model.quantities.expressions import Expression
 from bnrel.model.quantities.terms import Term
-from bnrel.model.quantities.units import Unit
-from bnrel.model.structures.assembly import Strength, StructuralSystem
+from bnrel.model.quantities.units import LENGTH, Unit
+from bnrel.model.structures.assembly import Gauge, Strength, StructuralSystem
 from bnrel.model.variables.distributions import Distribution, certain
-from bnrel.model.variables.reading import Variable
+from bnrel.model.variables.reading import Variable, at_median
 
 
 @dataclass(frozen=True)
@@ -83,10 +83,24 @@ class Problem:
         return [strength.name for strength in self.strengths if components[strength.component] in removed]
 
     @property
+    def gauges(self) -> dict[str, Gauge]:
+        """Those that can be nodes. One gives way to anything that the model has given its name."""
+        offered = self.structure.assembly.gauges if self.structure else {}
+        return {
+            name: gauge for name, gauge in offered.items() if name not in self.units and name not in self.limit_states
+        }
+
+    def unit_of(self, name: str) -> Unit | None:
+        """Of a variable, a gauge or the offset."""
+        if name in self.units:
+            return self.units[name]
+        return self.gauges[name].unit if name in self.gauges else LENGTH
+
+    @property
     def names(self) -> set[str]:
         """All that the model has given, and that a node may have."""
         components = self.structure.assembly.components if self.structure else ()
-        return {*self.units, *self.limit_states, *self.capacities, *components}
+        return {*self.units, *self.limit_states, *self.capacities, *components, *self.gauges}
 
     def correlation(self, names: Collection[str]) -> Array:
         """The correlation matrix of these variables' normal scores."""
@@ -100,12 +114,7 @@ class Problem:
         """Every variable, with each random one that is not ``known`` at its median given those before it."""
         values = dict(self.constants)
         for name, variable in self.variables.items():
-            if name in known:
-                values[name] = np.array(known[name])
-            elif isinstance(variable, Distribution):
-                values[name] = variable.law(values).value(np.zeros(()))
-            else:
-                values[name] = variable(values)
+            values[name] = np.array(known[name]) if name in known else at_median(variable, values)
         return values
 
     def require_used(self, added: Iterable[str]) -> None:
@@ -116,8 +125,8 @@ class Problem:
                 raise InputError(f"cannot set variables.{name}, which nothing reads: {nearest}")
 
     def numeric_among(self, names: Iterable[str]) -> list[str]:
-        """Those that are variables or capacities, and so can be kept."""
-        numeric = {*self.variables, *self.capacities}
+        """Those that are variables, capacities or gauges, and so can be kept."""
+        numeric = {*self.variables, *self.capacities, *self.gauges}
         return [name for name in names if name in numeric]
 
     def removing(self, components: Iterable[str]) -> "Problem":
@@ -131,9 +140,13 @@ class Problem:
         """The same problem with these as nodes too. A capacity among them becomes a variable."""
         names = [name for name in names if name not in self.constants]
         for name in names:
-            if name not in self.variables and name not in self.capacities:
-                raise unknown("variable or capacity", name, [*self.variables, *self.capacities])
-        problem = replace(self, keep=tuple(dict.fromkeys([*self.keep, *names])))
+            if not self.numeric_among([name]):
+                raise unknown("variable or capacity", name, [*self.variables, *self.capacities, *self.gauges])
+        gauges = [name for name in names if name in self.gauges]
+        problem = replace(self, keep=tuple(name for name in dict.fromkeys([*self.keep, *names]) if name not in gauges))
+        if self.structure and gauges:
+            watched = tuple(dict.fromkeys([*self.structure.gauges, *gauges]))
+            problem = replace(problem, structure=replace(self.structure, gauges=watched))
         capacities = set(names) & set(self.capacities)
         return _with_capacities_as_variables(problem, capacities) if capacities else problem
 

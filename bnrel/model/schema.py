@@ -157,8 +157,9 @@ def _fixed_law(name: str, variables: Mapping[str, Variable], scope: Scope) -> La
 
 def _check_names(problem: Problem) -> None:
     components = problem.structure.assembly.components if problem.structure else ()
+    gauges = problem.structure.gauges if problem.structure else ()
     groups = {
-        "structure": [*components, *(strength.name for strength in problem.strengths)],
+        "structure": [*components, *gauges, *(strength.name for strength in problem.strengths)],
         "variables": list(problem.units),
         "limit_states": list(problem.limit_states),
     }

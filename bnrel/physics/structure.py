@@ -25,6 +25,8 @@ class Response:
         Each message with the cases, (cases,), in which the solver's assumptions are in doubt.
     unknown : (cases,), optional
         True where the solver has no answer, as outside a table.
+    readings
+        What else one of bnrel's own solvers tells of each case, by name, with cases as the first axis.
     """
 
     demands: Array
@@ -33,6 +35,7 @@ class Response:
     forces: Array | None = None
     cautions: Mapping[str, Array] = field(default_factory=dict)
     unknown: Array | None = None
+    readings: Mapping[str, Array] = field(default_factory=dict)
 
 
 class Structure(Protocol):

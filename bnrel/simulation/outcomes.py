@@ -39,6 +39,8 @@ class Outcomes:
         Whether each has failed.
     cascades
         How the structure's ended, if there is one.
+    gauges
+        The names of the columns of the cascades' readings.
     drawn : (outcomes, capacities)
         In a pilot run, whether each capacity was drawn, which it is when it gives way.
     capacities
@@ -57,6 +59,7 @@ class Outcomes:
     variables: Mapping[str, Array]
     limit_states: Mapping[str, Array]
     cascades: EndStates | None
+    gauges: tuple[str, ...]
     drawn: Array
     capacities: Mapping[str, Array]
     loads: Mapping[str, Array]
@@ -79,6 +82,7 @@ class Outcomes:
             variables=_joined_by_name([batch.variables for batch in batches]),
             limit_states=_joined_by_name([batch.limit_states for batch in batches]),
             cascades=EndStates.joined(cascades) if cascades else None,
+            gauges=batches[0].gauges,
             drawn=stacked([batch.drawn for batch in batches]),
             capacities=_joined_by_name([batch.capacities for batch in batches]),
             loads=_joined_by_name([batch.loads for batch in batches]),
@@ -123,9 +127,11 @@ class Outcomes:
         return np.asarray((self.path[:, :1] >= 0).any(1))
 
     def column(self, name: str) -> Array:
-        """A node's value before binning: that of a variable, a limit state, the offset or the structure."""
+        """A node's value before binning: that of a variable, a limit state, the offset, a gauge or the structure."""
         if self.cascades and name == OFFSET:
             return self.cascades.offset
+        if self.cascades and name in self.gauges:
+            return self.cascades.readings[:, self.gauges.index(name)]
         if self.cascades and name == STRUCTURE:
             return self.cascades.failed
         return self.limit_states[name] if name in self.limit_states else self.variables[name]

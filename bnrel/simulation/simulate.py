@@ -94,6 +94,7 @@ def _outcomes(
         variables={name: points.values[name][draw] for name in recorded},
         limit_states=limit_states,
         cascades=endings.states if endings else None,
+        gauges=cascade.structure.gauges if cascade else (),
         drawn=endings.drawn if endings and pilot else np.zeros((len(rows), 0), bool),
         capacities=capacities,
         loads=loads,

@@ -3,11 +3,15 @@
     loads -> scenario -> sample path -> steps and components
                       -> configuration -> offset (with the loads) -> structure (with the configuration)
 
+Gauges, such as a hull's tilt, hang below the configuration, the loads and the structure. Where it can fail by one of
+them, the structure's own table is counted too, and the offset hangs below it likewise.
+
 The scenario and the offset are counted over the outcomes. What lies between them is worked out over the cascades'
 distinct endings, which are far fewer.
 """
 
 import math
+from collections.abc import Mapping
 
 import numpy as np
 
@@ -15,7 +19,7 @@ from bnrel.arrays import Array, bin_index, fractions, group_maximum, ranks, scal
 from bnrel.compiler.counting import TableCounter, logic_node
 from bnrel.compiler.nodes.losses import add_losses
 from bnrel.compiler.nodes.pooling import Configurations, DistinctEndings, Scenarios, name_configurations, name_scenarios
-from bnrel.model.node_names import ACCIDENT, CONFIGURATION, OFFSET, SAFE_FAILED, SCENARIO, STRUCTURE
+from bnrel.model.node_names import ACCIDENT, CONFIGURATION, NO_YES, OFFSET, SAFE_FAILED, SCENARIO, STRUCTURE
 from bnrel.model.quantities.units import LENGTH
 from bnrel.model.structures.assembly import StructuralSystem
 from bnrel.simulation.cascade.branches import group_by_sequence, loss_count
@@ -31,21 +35,28 @@ MOST_STEPS = 8  # that become nodes, unless a later one is observed
 
 
 def add_structure(
-    counter: TableCounter, subsystem: Subsystem, outcomes: Outcomes, loads: tuple[str, ...], offset_bins: Bins
+    counter: TableCounter, subsystem: Subsystem, outcomes: Outcomes, loads: tuple[str, ...], bins: Mapping[str, Bins]
 ) -> None:
     """``loads`` are the kept variables that the structure depends on, and any evidence node."""
     assert subsystem.cascade and outcomes.cascades
     structure, observed = subsystem.cascade.structure, list(subsystem.observed_path_nodes)
     endings, ending = _distinct_endings(counter, subsystem, outcomes)
-    most = _most_configurations(counter, loads, offset_bins)
+    most = _most_configurations(counter, loads, bins[OFFSET].count * (len(SAFE_FAILED) if structure.gauges else 1))
     configurations = name_configurations(structure, endings, observed, most)
     scenarios = name_scenarios(structure, endings, configurations, observed, most)
 
     _add_scenario(counter, structure, scenarios, scenarios.state[ending], loads)
     _add_configuration(counter, scenarios, configurations, ending)
     add_losses(counter, structure, endings, ending, scenarios.state, _step_count(subsystem, endings.path))
-    _add_offset(counter, outcomes.cascades.offset, loads, offset_bins)
-    _add_verdict(counter, structure, configurations, offset_bins, outcomes.cascades.failed)
+    causes, below_verdict = (CONFIGURATION, *loads), (CONFIGURATION, STRUCTURE, *loads)
+    if structure.assembly.limits:
+        _add_counted_verdict(counter, structure, causes, outcomes.cascades.failed)
+        _add_response(counter, OFFSET, "The offset", outcomes, below_verdict, bins[OFFSET])
+    else:
+        _add_response(counter, OFFSET, "The offset", outcomes, causes, bins[OFFSET])
+        _add_verdict(counter, structure, configurations, bins[OFFSET], outcomes.cascades.failed)
+    for name in structure.gauges:
+        _add_response(counter, name, structure.assembly.gauges[name].meaning, outcomes, below_verdict, bins.get(name))
 
 
 def _distinct_endings(counter: TableCounter, subsystem: Subsystem, outcomes: Outcomes) -> tuple[DistinctEndings, Array]:
@@ -75,8 +86,8 @@ def _distinct_endings(counter: TableCounter, subsystem: Subsystem, outcomes: Out
     return endings, ending
 
 
-def _most_configurations(counter: TableCounter, loads: tuple[str, ...], offset_bins: Bins) -> int:
-    entries_each = math.prod(len(counter.nodes[name].states) for name in loads) * offset_bins.count
+def _most_configurations(counter: TableCounter, loads: tuple[str, ...], entries_per_row: int) -> int:
+    entries_each = math.prod(len(counter.nodes[name].states) for name in loads) * entries_per_row
     return int(np.clip(ENTRIES / entries_each, FEWEST_CONFIGURATIONS, MOST_CONFIGURATIONS))
 
 
@@ -111,11 +122,23 @@ def _add_configuration(
     counter.add(node, configurations.state[ending])
 
 
-def _add_offset(counter: TableCounter, offset: Array, loads: tuple[str, ...], bins: Bins) -> None:
-    parents, state = (CONFIGURATION, *loads), bin_index(bins.edges, offset)
-    table = counter.table(OFFSET, state, bins.count, parents)
-    source = f"The offset when the cascade ends. {counter.source}"
-    counter.add(Node(OFFSET, bins.labels(), parents, table, Role.OFFSET, source, sampled=True, bins=bins), state)
+def _add_response(
+    counter: TableCounter, name: str, meaning: str, outcomes: Outcomes, parents: tuple[str, ...], bins: Bins | None
+) -> None:
+    """With no bins, it is a yes or a no."""
+    values = outcomes.column(name)
+    labels, state = (bins.labels(), bin_index(bins.edges, values)) if bins else (NO_YES, values.astype(int))
+    table = counter.table(name, state, len(labels), parents)
+    source = f"{meaning} when the cascade ends. {counter.source}"
+    counter.add(Node(name, labels, parents, table, Role.OFFSET, source, sampled=True, bins=bins), state)
+
+
+def _add_counted_verdict(
+    counter: TableCounter, structure: StructuralSystem, parents: tuple[str, ...], failed: Array
+) -> None:
+    table = counter.table(STRUCTURE, failed, len(SAFE_FAILED), parents)
+    source = f"{_criterion(structure)} {counter.source}"
+    counter.add(Node(STRUCTURE, SAFE_FAILED, parents, table, Role.LOGIC, source, sampled=True), failed)
 
 
 def _add_verdict(
@@ -123,15 +146,21 @@ def _add_verdict(
 ) -> None:
     """Whether the structure has failed, which its configuration and its offset settle."""
     too_far = offset_bins.edges[:-1] >= min(math.nextafter(structure.max_offset, 0), COLLAPSE_EDGE)
-    causes = ["it cannot carry the load"]
-    if math.isfinite(structure.max_offset):
-        causes.append(f"its offset reaches {LENGTH.show(structure.max_offset)}")
-    if structure.max_failed <= len(structure.assembly.components):
-        causes.append(f"it has lost {structure.max_failed} of its components")
 
     def fails(configuration: Array, offset: Array) -> Array:
         return np.asarray(configurations.fails[configuration] | too_far[offset])
 
     parents = [counter.nodes[CONFIGURATION], counter.nodes[OFFSET]]
-    source = f"The structure has failed if {', or '.join(causes)}."
-    counter.add(logic_node(STRUCTURE, SAFE_FAILED, parents, fails, Role.LOGIC, source), failed)
+    counter.add(logic_node(STRUCTURE, SAFE_FAILED, parents, fails, Role.LOGIC, _criterion(structure)), failed)
+
+
+def _criterion(structure: StructuralSystem) -> str:
+    causes = ["it cannot carry the load"]
+    if math.isfinite(structure.max_offset):
+        causes.append(f"its offset reaches {LENGTH.show(structure.max_offset)}")
+    for name, limit in structure.assembly.limits.items():
+        unit = structure.assembly.gauges[name].unit
+        causes.append(f"its {name} reaches {unit.show(limit)}" if unit else f"{name} is yes")
+    if structure.max_failed <= len(structure.assembly.components):
+        causes.append(f"it has lost {structure.max_failed} of its components")
+    return f"The structure has failed if {', or '.join(causes)}."

@@ -173,6 +173,7 @@ class Scope:
     files: DataFiles = field(default_factory=Folder)
     units: dict[str, Unit | None] = field(default_factory=dict)
     constants: dict[str, Array] = field(default_factory=dict)
+    variables: dict[str, Any] = field(default_factory=dict)  # each one's term or distribution
     bare: set[str] = field(default_factory=set)  # written as non-zero numbers with no unit
     terms: list[Term] = field(default_factory=list)  # all that were checked
     used: set[str] = field(default_factory=set)

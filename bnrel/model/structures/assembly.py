@@ -41,6 +41,19 @@ class HeldChain(NamedTuple):
     axial_stiffness: float
 
 
+class Gauge(NamedTuple):
+    """Something that the solver tells beside the offset, and that can be a node: always, if it ``is_usual``.
+
+    It is one of the response's readings, or one ``component``'s column of that. With no ``unit`` it is yes or no.
+    """
+
+    reading: str
+    unit: Unit | None
+    meaning: str
+    component: int | None = None
+    is_usual: bool = False
+
+
 @dataclass(frozen=True)
 class Assembly:
     """A solver with its loads and capacities."""
@@ -53,6 +66,9 @@ class Assembly:
     assumptions: tuple[str, ...] = ()
     load_units: Mapping[str, Unit] = field(default_factory=dict)
     growing: tuple[str, ...] = ()  # the loads that a pushover multiplies
+    properties: tuple[str, ...] = ()  # the loads that are none to an engineer, such as a random pretension
+    gauges: Mapping[str, Gauge] = field(default_factory=dict)
+    limits: Mapping[str, float] = field(default_factory=dict)  # the readings at which it has failed
     usual_force: float = 0.0  # that its components carry at rest, in N, if that is known
     held_chains: Mapping[str, HeldChain] = field(default_factory=dict)
     is_users: bool = False
@@ -98,12 +114,31 @@ class StructuralSystem:
     max_failed: int
     pruning_exponent: float
     has_accident: bool = False
+    gauges: tuple[str, ...] = ()  # those that become nodes
 
     @property
     def names(self) -> tuple[str, ...]:
         """The variables that it reads."""
         names = names_in([*self.loads.values(), *(strength.capacity for strength in self.assembly.strengths)])
         return (*names, ACCIDENT) if self.has_accident else names
+
+    def is_past_limits(self, response: Response) -> Array:
+        """Whether it has failed in each case, leaving aside how many components are lost."""
+        failed = ~response.stands | (response.offset >= self.max_offset)
+        for name, limit in self.assembly.limits.items():
+            failed |= response.readings[name] >= limit
+        return failed
+
+    def readings(self, response: Response) -> Array:
+        """Of the gauges that become nodes, (cases, gauges). Like the offset, a size is infinite after a collapse."""
+        readings = np.empty((len(response.stands), len(self.gauges)))
+        for column, name in zip(readings.T, self.gauges, strict=True):
+            gauge = self.assembly.gauges[name]
+            reading = response.readings[gauge.reading]
+            column[:] = reading if gauge.component is None else reading[:, gauge.component]
+            if gauge.unit:
+                column[~response.stands] = np.inf
+        return readings
 
 
 class FailsWhen(Entries):

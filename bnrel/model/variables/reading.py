@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from bnrel.arrays import Array
 from bnrel.errors import InputError, unknown, within
-from bnrel.model.quantities.terms import Quantity, Scope, Term, parse_term
+from bnrel.model.quantities.terms import Quantity, Scope, Term, Values, parse_term
 from bnrel.model.quantities.units import FORCE, KILONEWTON, Unit
 from bnrel.model.variables.distributions import Distribution, is_distribution, parse_distribution
 from bnrel.model.variables.long_term import GumbelFit
@@ -76,7 +77,7 @@ def check(variable: Variable, scope: Scope, wanted: Unit | None = None) -> Unit 
 
 def enter(name: str, variable: Variable, scope: Scope) -> None:
     """Check a variable, and let those after it know its unit and any constant value."""
-    unit = check(variable, scope)
+    unit, scope.variables[name] = check(variable, scope), variable
     if isinstance(variable, Distribution):
         bare = variable.is_bare(scope)
     else:
@@ -89,6 +90,19 @@ def enter(name: str, variable: Variable, scope: Scope) -> None:
     scope.units[name] = unit or scope.shown.get(name)
     if bare:
         scope.bare.add(name)
+
+
+def at_median(variable: Variable, values: Values) -> Array:
+    """Given the values of those that it reads."""
+    return variable.law(values).value(np.zeros(())) if isinstance(variable, Distribution) else variable(values)
+
+
+def median_of(variable: Variable, scope: Scope) -> float:
+    """With every variable that it reads at its own median."""
+    values = dict(scope.constants)
+    for name in in_order(scope.variables, variable.names):
+        values[name] = at_median(scope.variables[name], values)
+    return float(at_median(variable, values))
 
 
 def _customary(unit: Unit, scope: Scope) -> Unit:

@@ -27,7 +27,7 @@ USUAL_COMPONENTS = 20  # with more, the cascades are longer, and the calls grow 
 MOST_REMEMBERED = 200_000  # cases of a user's solver
 
 # A solver's arguments and its response as named arrays. No name of a load can collide with these.
-LOST, CAPACITIES, WARNING_PREFIX = "(lost)", "(capacities)", "caution: "
+LOST, CAPACITIES, WARNING_PREFIX, READING_PREFIX = "(lost)", "(capacities)", "caution: ", "reading: "
 
 Entry = TypeVar("Entry")
 
@@ -147,13 +147,16 @@ def _solve(solver: Structure, task: Arrays) -> Arrays:
 def _packed(response: Response) -> Arrays:
     unknown = np.zeros(len(response.stands), bool) if response.unknown is None else response.unknown
     arrays = {"demands": response.demands, "offset": response.offset, "stands": response.stands, "unknown": unknown}
-    return arrays | {WARNING_PREFIX + message: applies for message, applies in response.cautions.items()}
+    arrays |= {WARNING_PREFIX + message: applies for message, applies in response.cautions.items()}
+    return arrays | {READING_PREFIX + name: values for name, values in response.readings.items()}
 
 
 def _unpacked(arrays: Arrays) -> Response:
-    names = [name for name in arrays if name.startswith(WARNING_PREFIX)]
-    warnings = {name.removeprefix(WARNING_PREFIX): arrays[name] for name in names}
-    return Response(arrays["demands"], arrays["offset"], arrays["stands"], cautions=warnings, unknown=arrays["unknown"])
+    cautions, readings = (
+        {name.removeprefix(prefix): own for name, own in arrays.items() if name.startswith(prefix)}
+        for prefix in (WARNING_PREFIX, READING_PREFIX)
+    )
+    return Response(arrays["demands"], arrays["offset"], arrays["stands"], None, cautions, arrays["unknown"], readings)
 
 
 def _rows(arrays: Arrays, rows: list[int]) -> Arrays:

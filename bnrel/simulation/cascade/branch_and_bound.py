@@ -15,7 +15,7 @@ import numpy as np
 
 from bnrel.arrays import Array
 from bnrel.model.quantities.terms import Values
-from bnrel.simulation.cascade.branches import NEGLIGIBLE, Branches, Endings, loss_count
+from bnrel.simulation.cascade.branches import NEGLIGIBLE, Branches, Endings, State, loss_count
 from bnrel.simulation.cascade.capacities import CERTAIN
 from bnrel.simulation.cascade.event_tree import Cascade
 
@@ -68,9 +68,7 @@ class BranchAndBound(Cascade):
             state = self.state(branches, loads)
             np.maximum.at(likeliest_collapse, branches.draw[state.failed], branches.probability[state.failed])
             ended = state.failed | state.unknown
-            endings.append(
-                Endings.of(branches, branches.probability * ended, state.offset, state.failed, state.unknown)
-            )
+            endings.append(Endings.of(branches, branches.probability * ended, state))
             if ended.all():
                 return Endings.joined(endings, exhaustive=True)
             branches, state = branches.take(~ended), state.take(~ended)
@@ -78,10 +76,10 @@ class BranchAndBound(Cascade):
             survived = np.maximum(branches.survived, state.demands)
             branches = replace(branches, survived=survived, warning_bits=branches.warning_bits | state.warning_bits)
             all_hold = branches.probability * np.exp(-hazards.sum(1))
-            endings.append(Endings.of(branches, all_hold, state.offset, state.failed, state.unknown))
+            endings.append(Endings.of(branches, all_hold, state))
             floor = self.allocation.negligible / BELOW_NEGLIGIBLE + NEGLIGIBLE
             bound = np.maximum(likeliest_collapse * 10**-self.structure.pruning_exponent, floor)
-            branches, pruned = self._lose_sets(branches, hazards, state.offset, Limits(bound, most))
+            branches, pruned = self._lose_sets(branches, hazards, state, Limits(bound, most))
             endings += pruned
 
     def _component_hazards(self, branches: Branches, demands: Array, values: Values) -> Array:
@@ -93,7 +91,7 @@ class BranchAndBound(Cascade):
         return hazards
 
     def _lose_sets(
-        self, branches: Branches, hazards: Array, offset: Array, limits: Limits
+        self, branches: Branches, hazards: Array, state: State, limits: Limits
     ) -> tuple[Branches, list[Endings]]:
         """A child for each set of components that may fail together, and the endings of the sets that are pruned.
 
@@ -113,7 +111,7 @@ class BranchAndBound(Cascade):
             followed = grown > 0 if is_first_loss else limits.admit(grown, branches.draw)
             kept = limits.admit_branches(closed, branches.draw)
             children.append(replace(branches.take(kept), probability=closed[kept]))
-            pruned.append(self._pruned(branches, (grown * ~followed).sum(1) + closed * ~kept, offset[parent]))
+            pruned.append(self._pruned(branches, (grown * ~followed).sum(1) + closed * ~kept, state.take(parent)))
 
             rows, last_rank = np.nonzero(followed)
             if not len(rows):
@@ -126,9 +124,9 @@ class BranchAndBound(Cascade):
             joined = joined.take(limits.admit_branches(joined.probability, joined.draw))
         return joined, pruned
 
-    def _pruned(self, branches: Branches, probability: Array, offset: Array) -> Endings:
+    def _pruned(self, branches: Branches, probability: Array, state: State) -> Endings:
         too_many_lost = loss_count(branches.path) >= self.structure.max_failed
-        return Endings.of(branches, probability, offset, failed=too_many_lost, unfinished=~too_many_lost)
+        return Endings.of(branches, probability, replace(state, failed=too_many_lost, unknown=~too_many_lost))
 
 
 def _next_member(probability: Array, hazards: Array, from_rank_on: Array, last_rank: Array) -> tuple[Array, Array]:

@@ -35,6 +35,18 @@ class Branches(Rows):
 
 
 @dataclass(frozen=True)
+class State(Rows):
+    """The structure on each branch. ``demands``, (branches, capacities), are zero where the cascade has ended."""
+
+    demands: Array
+    offset: Array
+    readings: Array  # (branches, gauges)
+    failed: Array
+    unknown: Array  # to the solver, as outside a table of runs
+    warning_bits: Array
+
+
+@dataclass(frozen=True)
 class EndStates(Rows):
     """``offset`` is infinite after a collapse. An ``unfinished`` cascade counts as safe, but may have gone on to fail:
     it was pruned, or it left a table of runs.
@@ -43,6 +55,7 @@ class EndStates(Rows):
     path: Array
     together: Array
     offset: Array
+    readings: Array  # (endings, gauges)
     failed: Array
     unfinished: Array
     warning_bits: Array
@@ -64,9 +77,10 @@ class Endings:
     exhaustive: bool = True
 
     @classmethod
-    def of(cls, branches: Branches, probability: Array, offset: Array, failed: Array, unfinished: Array) -> "Endings":
+    def of(cls, branches: Branches, probability: Array, state: State) -> "Endings":
         """Those of the branches that can end here."""
-        states = EndStates(branches.path, branches.together, offset, failed, unfinished, branches.warning_bits)
+        at_the_end = state.offset, state.readings, state.failed, state.unknown
+        states = EndStates(branches.path, branches.together, *at_the_end, branches.warning_bits)
         possible = probability > 0
         nothing = np.zeros((possible.sum(), 0), bool)
         return cls(branches.draw[possible], probability[possible], states.take(possible), nothing, nothing)

@@ -2,11 +2,10 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
-from bnrel.arrays import Array, Groups, Rows, group_by, group_by_values
+from bnrel.arrays import Array, Groups, group_by, group_by_values
 from bnrel.errors import SolverError
 from bnrel.model.node_names import ACCIDENT
 from bnrel.model.quantities.terms import Values
@@ -14,23 +13,12 @@ from bnrel.model.structures.assembly import StructuralSystem
 from bnrel.physics.structure import Response
 from bnrel.probability.observation import Observation
 from bnrel.simulation.cascade.allocation import BranchAllocation
-from bnrel.simulation.cascade.branches import Branches, Endings, loss_count
+from bnrel.simulation.cascade.branches import Branches, Endings, State, loss_count
 from bnrel.simulation.cascade.capacities import Capacities
 from bnrel.simulation.cascade.censoring import Watched
 from bnrel.simulation.cascade.path_nodes import PathNode
 
 LAST_WARNING_BIT = 7  # of one byte; further warnings of a solver share it
-
-
-@dataclass(frozen=True)
-class State(Rows):
-    """The structure on each branch. ``demands``, (branches, capacities), are zero where the cascade has ended."""
-
-    demands: Array
-    offset: Array
-    failed: Array
-    unknown: Array  # to the solver, as outside a table of runs
-    warning_bits: Array
 
 
 class Cascade(ABC):
@@ -114,12 +102,12 @@ class Cascade(ABC):
         offset = np.where(response.stands, response.offset, np.inf)
         offset[unanswered] = np.inf
         offset[unknown] = 0.0
-        failed = (offset >= self.structure.max_offset) | too_many_lost
+        failed = (self.structure.is_past_limits(response) & ~unanswered) | too_many_lost
         demands = response.demands[:, self.capacities.component, self.capacities.mode]
         demands[lost[:, self.capacities.component] | (failed | unknown)[:, None]] = 0.0
         if np.isnan(demands).any() or np.isnan(offset).any():
             raise SolverError("the structure's solver returned NaN")
-        return State(demands, offset, failed, unknown, self._warning_bits(response))
+        return State(demands, offset, self.structure.readings(response), failed, unknown, self._warning_bits(response))
 
     def _warning_bits(self, response: Response) -> Array:
         bits = np.zeros(len(response.stands), np.uint8)

@@ -64,7 +64,7 @@ class Pushover:
             too_many = (lost & ~removed)[rows].sum(1) >= self.structure.max_failed
             if response.unknown is not None:
                 self._refuse_unknown(rows[response.unknown & ~too_many], lost, factor)
-            failed[rows] = ~response.stands | (response.offset >= self.structure.max_offset) | too_many
+            failed[rows] = self.structure.is_past_limits(response) | too_many
             utilisation = np.where(lost[rows], 0.0, (response.demands / self.capacities).max(2))
             going = ~failed[rows] & (utilisation.max(1) >= 1)
             rows = rows[going]

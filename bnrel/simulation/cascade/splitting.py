@@ -20,9 +20,9 @@ from bnrel.model.structures.assembly import StructuralSystem
 from bnrel.probability.normal import hazard, hazard_score
 from bnrel.probability.observation import Observation
 from bnrel.simulation.cascade.allocation import Candidates
-from bnrel.simulation.cascade.branches import NEGLIGIBLE, Branches, Endings
+from bnrel.simulation.cascade.branches import NEGLIGIBLE, Branches, Endings, State
 from bnrel.simulation.cascade.capacities import Capacities, Hazards
-from bnrel.simulation.cascade.event_tree import Cascade, State
+from bnrel.simulation.cascade.event_tree import Cascade
 from bnrel.simulation.cascade.path_nodes import PathNode
 
 # What is left of a tree gets fewer branches once it is this many times less likely than the failures already found.
@@ -112,7 +112,7 @@ class SplittingCascade(Cascade):
 
     def _ending(self, branches: Branches, probability: Array, state: State) -> Endings:
         """In which all that is left holds under the present demands."""
-        endings = Endings.of(branches, probability, state.offset, state.failed, state.unknown)
+        endings = Endings.of(branches, probability, state)
         if self.watched is None:
             return replace(endings, drawn=branches.drawn[probability > 0])
         cells = np.ix_(probability > 0, np.array([each.column for each in self.watched], int))
