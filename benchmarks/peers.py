@@ -1,44 +1,80 @@
 """The same moorings, solved by MoorPy."""
 
+from dataclasses import replace
+
 import moorpy
 import numpy as np
 
 from bnrel.physics.structure import Response
 
+FIXED, FREE = 1, 0
+
 
 class MoorPyMooring:
-    """A bnrel mooring rebuilt in MoorPy, with a free point between each two segments. Gives fairlead tensions only."""
+    """A bnrel mooring rebuilt in MoorPy, with a free point between each two segments. Gives the top tensions only.
+
+    Each case starts from the one before, as it would for MoorPy's own users.
+    """
 
     def __init__(self, mooring, tolerance=0.005):
-        self.legs, self.tolerance = mooring.legs, tolerance
+        self.mooring, self.tolerance = mooring, tolerance
 
     def system(self, lost):
-        depth = max(leg.line.height for leg in self.legs)
-        system, tops = moorpy.System(depth=depth), {}
-        system.addBody(0, np.zeros(6), m=0, v=0, DOFs=[0, 1, 5])
+        mooring = self.mooring
+        slopes = dict(zip(("xSlope", "ySlope"), mooring.seabed.gradient, strict=True))
+        system = moorpy.System(depth=mooring.seabed.depth, **(slopes if any(slopes.values()) else {}))
+        system.addBody(FREE, np.zeros(6), DOFs=list(range(6)) if mooring.hull else [0, 1, 5])
+        shapes, tops, junctions = mooring.shapes(), {}, {}
+
+        def point(place, sphere=None, body=0):
+            size = {"m": sphere.weight / system.g, "v": sphere.buoyancy / system.g / system.rho} if sphere else {}
+            system.addPoint(FREE if sphere else FIXED, np.array(place), body=body, **size)
+            return len(system.pointList)
+
+        def end(own, place, body):
+            if not isinstance(own, int):
+                return point(place, body=body)
+            if own not in junctions:
+                junctions[own] = point(place, mooring.junctions[own].sphere)
+            return junctions[own]
+
         for number in np.flatnonzero(~lost):
-            leg = self.legs[number]
-            top = np.array([leg.fairlead.real, leg.fairlead.imag, leg.line.height - depth])
-            anchor = np.array([leg.anchor.real, leg.anchor.imag, -depth])
-            system.addPoint(1, top, body=1)
-            tops[number], down = len(system.lineList), 0.0
-            for segment in leg.line.segments:
-                down += segment.length / leg.line.length
-                system.addPoint(int(segment is leg.line.segments[-1]), top + (anchor - top) * min(down, 1))
+            line, shape, tops[number] = mooring.lines[number], shapes[number], len(system.lineList)
+            arc = np.append(0, np.cumsum(np.linalg.norm(np.diff(shape, axis=0), axis=1)))
+            upper, down = end(line.top, shape[0], body=1), 0.0
+            for i, segment in enumerate(line.segments, 1):
+                down += segment.length / line.length * arc[-1]
+                joint = [np.interp(down, arc, axis) for axis in shape.T]
+                lower = point(joint, segment.sphere) if i < len(line.segments) else end(line.bottom, shape[-1], 0)
                 kind = {"name": "", "w": segment.wet_weight, "EA": segment.axial_stiffness, "d_vol": 0}
                 kind["m"] = segment.wet_weight / system.g
-                ends = {"pointA": len(system.pointList), "pointB": len(system.pointList) - 1}
-                system.addLine(segment.length, kind, cb=segment.friction, **ends)
+                system.addLine(segment.length, kind, cb=segment.friction, pointA=lower, pointB=upper)
+                upper = lower
+        if hull := mooring.hull:
+            body, pull = system.bodyList[0], self.pull_at_rest()
+            body.m, body.rCG, body.AWP = hull.mass, np.array(hull.centre_of_gravity), hull.waterplane_area
+            body.v, body.rM = (hull.weight + pull) / system.g / system.rho, np.array([0, 0, hull.metacentre])
+        point((0.0, 0.0, 0.0), body=1)  # which takes the load
         system.initialize()
         return system, tops
 
+    def pull_at_rest(self):
+        system, _ = MoorPyMooring(replace(self.mooring, hull=None)).system(np.zeros(len(self.mooring.lines), bool))
+        system.bodyList[0].type = FIXED
+        system.solveEquilibrium(tol=1e-4)
+        return -system.bodyList[0].getForces(lines_only=True, all_DOFs=True)[2]
+
     def respond(self, lost, loads):
-        forces, offset = np.zeros(lost.shape), np.zeros(len(lost))
+        forces, position = np.zeros(lost.shape), np.zeros((len(lost), 6))
+        heights = loads.get("height", np.zeros(len(lost)))
         for case, (force, heading) in enumerate(zip(loads["force"], loads["heading"], strict=True)):
             if case == 0 or (lost[case] != lost[case - 1]).any():
                 system, tops = self.system(lost[case])
-            system.bodyList[0].f6Ext = force * np.array([np.cos(heading), np.sin(heading), 0, 0, 0, 0])
+            body = system.bodyList[0]
+            body.rPointRel[-1] = np.array([0, 0, heights[case]])
+            system.pointList[-1].fExt = force * np.array([np.cos(heading), np.sin(heading), 0])
             system.solveEquilibrium(tol=self.tolerance)
-            offset[case] = np.hypot(*system.bodyList[0].r6[:2])
+            position[case] = body.r6
             forces[case, list(tops)] = [system.lineList[i].TB for i in tops.values()]
-        return Response(forces[:, :, None], offset, np.ones(len(lost), bool), forces)
+        offset, stands = np.hypot(*position[:, :2].T), np.ones(len(lost), bool)
+        return Response(forces[:, :, None], offset, stands, forces, readings={"position": position})

@@ -113,14 +113,10 @@ def solve(
     """Solve a model once, with its random variables at their medians."""
     solution = bnrel.solve(file, _overrides(settings), at=None if at is None else at.split(","))
 
-    from bnrel.views import json_answer, summary
+    from bnrel.views import json_answer
+    from bnrel.views.solution import solution_answer, solution_summary
 
-    if as_json:
-        print(
-            json_answer.to_json({"offset": solution.offset, "demands": solution.demands, "margins": solution.margins})
-        )
-    else:
-        print(summary.solution_summary(solution.offset, solution.demands, solution.margins, solution.loads))
+    print(json_answer.to_json(solution_answer(solution)) if as_json else solution_summary(solution))
 
 
 @app.command()

@@ -2,52 +2,21 @@
 
 import warnings
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from bnrel.api.model import ModelOrPath, checked_model
 from bnrel.arrays import Array
-from bnrel.errors import BnrelWarning, InputError, SolverError, within
+from bnrel.errors import BnrelWarning, InputError, within
 from bnrel.model.quantities.terms import Scope, parse_term
-from bnrel.model.quantities.units import KILONEWTON, LENGTH, ONE
+from bnrel.model.quantities.units import LENGTH, ONE
 from bnrel.model.structures.assembly import StructuralSystem
-from bnrel.physics.mooring.bridles import BridledMooring
-from bnrel.physics.mooring.spread import Mooring
+from bnrel.physics.mooring.equilibria import Equilibria
+from bnrel.physics.mooring.mooring import CAPSIZED, Mooring
 from bnrel.physics.structure import Response
-
-
-@dataclass(frozen=True)
-class Solution:
-    """A structure with nothing failed, in SI.
-
-    Attributes
-    ----------
-    offset
-        None if there is no structure, or if it cannot carry the load.
-    demands
-        A line's tension at its fairlead, or the force in a spring or member, tension positive.
-        Removed components are left out.
-    margins
-        The value of each limit state.
-    loads
-        Those that were applied and are not zero, as text in the user's units.
-    """
-
-    offset: float | None
-    demands: Mapping[str, float]
-    margins: Mapping[str, float]
-    loads: Mapping[str, str] = field(default_factory=dict)
-
-    def _repr_html_(self) -> str:
-        from bnrel.markup import html_table  # which needs pandas, and so is slow to import
-
-        rows: list[tuple[str, object]] = []
-        if self.offset is not None:
-            rows.append(("offset", f"{self.offset:.4g} m"))
-        rows += [(name, f"{force / KILONEWTON.factor:.1f} kN") for name, force in self.demands.items()]
-        return html_table([*rows, *self.margins.items()])
+from bnrel.views.solution import Solution
 
 
 def solve(
@@ -62,45 +31,55 @@ def solve(
         for name, value in {**margins, **loads}.items():
             if not np.isfinite(value):
                 raise InputError(f"{name}: is NaN or infinite with the variables at their medians")
-        mooring = None if at is None else _mooring(structure)
+        if at is not None and not (structure and isinstance(structure.assembly.solver, Mooring)):
+            raise InputError("only a mooring's vessel can be held at a position")
     for message in checked.problem.warnings:
         warnings.warn(message, BnrelWarning, stacklevel=2)
     if not structure:
         return Solution(None, {}, margins)
-    lost = np.isin([structure.assembly.components], structure.removed)
-    if mooring and at is not None:
-        applied = {}
-        try:
-            response = mooring.held(lost, np.array([_position(at)]), np.zeros(1))
-        except SolverError as error:
-            raise SolverError(structure.assembly.with_component(error)) from None
+    assembly, lost = structure.assembly, np.isin([structure.assembly.components], structure.removed)
+    shown = [name for name, load in loads.items() if load and at is None and name not in assembly.properties]
+    applied = {name: assembly.load_units.get(name, ONE).show(loads[name]) for name in shown}
+    case = {name: np.array([load]) for name, load in loads.items()}
+    solution = Solution(None, {}, margins)
+    if isinstance(mooring := assembly.solver, Mooring):
+        case["surge"] *= at is None
+        found = mooring.loaded(lost, case) if at is None else mooring.held(lost, case, np.array([_position(at)]))
+        response = mooring.response(found, case)
+        solution = _with_vessel(solution, assembly.components, mooring, found)
     else:
-        units = structure.assembly.load_units
-        applied = {name: units.get(name, ONE).show(load) for name, load in loads.items() if load}
-        response = _loaded(structure, lost, loads)
+        response = _loaded(structure, lost, case)
     if response.unknown is not None and response.unknown[0]:
         configuration = " + ".join(structure.removed) or "intact"
-        case = ", ".join([configuration, *(f"{name} {text}" for name, text in applied.items())])
-        raise InputError(f"{checked.file or 'structure'}: nothing is extrapolated, so this run is still needed: {case}")
+        run = ", ".join([configuration, *(f"{name} {text}" for name, text in applied.items())])
+        raise InputError(f"{checked.file or 'structure'}: nothing is extrapolated, so this run is still needed: {run}")
     if not response.stands[0]:
-        return Solution(None, {}, margins)
+        return Solution(None, {}, margins, capsized=solution.capsized)
     for message, applies in response.cautions.items():
         if applies[0]:
             warnings.warn(message, BnrelWarning, stacklevel=2)
-    return Solution(float(response.offset[0]), _demands(structure, response), margins, applied)
+    return replace(solution, offset=float(response.offset[0]), demands=_demands(structure, response), loads=applied)
 
 
-def _mooring(structure: StructuralSystem | None) -> Mooring | BridledMooring:
-    if not structure or not isinstance(structure.assembly.solver, Mooring | BridledMooring):
-        raise InputError("only a mooring's vessel can be held at a position")
-    return structure.assembly.solver
+def _with_vessel(solution: Solution, lines: Sequence[str], mooring: Mooring, found: Equilibria) -> Solution:
+    horizontal, vertical = found.anchor_loads
+    anchored = np.flatnonzero(mooring.is_anchored & found.holding[0]).tolist()
+    return replace(
+        solution,
+        position={name: float(value[0]) + 0.0 for name, value in found.position.items()},
+        anchors={
+            lines[i]: {"horizontal": float(horizontal[0, i]), "vertical": float(vertical[0, i]) + 0.0} for i in anchored
+        },
+        slack=tuple(lines[i] for i in np.flatnonzero(mooring.slack_tendons(found)[0]).tolist()),
+        capsized=bool(found.tilt[0] >= CAPSIZED),
+    )
 
 
-def _loaded(structure: StructuralSystem, lost: Array, loads: Mapping[str, float]) -> Response:
+def _loaded(structure: StructuralSystem, lost: Array, loads: Mapping[str, Array]) -> Response:
     solver, capacities = structure.assembly.solver, None
     if solver.ductile:
         capacities = np.where(lost, 0.0, np.inf)[:, :, None] + np.zeros(structure.assembly.modes)
-    return structure.assembly.respond(lost, {name: np.array([load]) for name, load in loads.items()}, capacities)
+    return structure.assembly.respond(lost, loads, capacities)
 
 
 def _demands(structure: StructuralSystem, response: Response) -> dict[str, float]:

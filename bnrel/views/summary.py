@@ -13,16 +13,15 @@ from bnrel.inference.questions.parameter_uncertainty import parameter_uncertaint
 from bnrel.inference.questions.scenarios import NOTABLE_SHARE, importance, redundancy, scenarios
 from bnrel.markup import in_period
 from bnrel.model.node_names import INTACT, NO_LOSS
-from bnrel.model.quantities.units import KILONEWTON, ONE, Unit
+from bnrel.model.quantities.units import ONE, Unit
 from bnrel.probability.storm_fit import CHECKED_PERIOD, StormFit
 from bnrel.probability.wave_fit import MetoceanFit
 from bnrel.readers.times import SECONDS_PER_HOUR
 from bnrel.tables.node import Role
+from bnrel.views.columns import Lines, columns
 
 ROWS = 5  # of one table
-LINE_WIDTH, LONGEST_NAME, LONGEST_LOADS = 100, 70, 200  # characters
-
-Lines = list[str]
+LINE_WIDTH, LONGEST_NAME = 100, 70  # characters
 
 
 def network_summary(posterior: Posterior) -> str:
@@ -35,28 +34,13 @@ def network_summary(posterior: Posterior) -> str:
     return "\n\n".join("\n".join(lines) for lines in sections if lines)
 
 
-def solution_summary(
-    offset: float | None, demands: Mapping[str, float], margins: Mapping[str, float], loads: Mapping[str, str]
-) -> str:
-    lines = []
-    if loads:
-        applied = ", ".join(f"{name} {text}" for name, text in loads.items())
-        lines.append(textwrap.shorten(f"Under {applied}", LONGEST_LOADS))
-    if offset is not None:
-        lines += [f"Offset {offset:.4g} m", "", "Forces"]
-    lines += _columns([(name, f"{force / KILONEWTON.factor:.1f} kN") for name, force in demands.items()])
-    if margins:
-        lines += ["", "Limit states, in SI", *_columns([(name, f"{margin:.5g}") for name, margin in margins.items()])]
-    return "\n".join(lines).strip() or "The structure cannot carry the load."
-
-
 def sweep_summary(entry: str, rows: Sequence[Mapping[str, Any]]) -> str:
     """``rows`` are those of the JSON answer."""
     cells = [(entry, in_period("probability", rows[0].get("period")), "beta", "95% interval")]
     for row in rows:
         interval = f"{row['lower']:.4g} to {row['upper']:.4g}"
         cells.append((row["value"], f"{row['probability']:.4g}", f"{row['beta']:.2f}", interval))
-    return "\n".join(_columns(cells))
+    return "\n".join(columns(cells))
 
 
 def fit_summary(fit: MetoceanFit) -> str:
@@ -82,7 +66,7 @@ def _of_sea_states(fit: MetoceanFit, values: list[list[str]]) -> Lines:
         f"Fit      {{dist: exp_weibull, {parameters}}}",
         "",
         f"Return values, of {fit.duration / SECONDS_PER_HOUR:.3g}-hour sea states",
-        *_columns(values),
+        *columns(values),
         "",
         "These take sea states as independent, which overstates the short periods, and leave out how uncertain",
         "the fit is. For a time series, --storms takes in both.",
@@ -99,25 +83,15 @@ def _of_storms(fit: StormFit, values: list[list[str]]) -> Lines:
         f"Checks   Kolmogorov-Smirnov p = {fit.p_value:.2g}; {CHECKED_PERIOD}-year Hs by other thresholds: {others}",
         "",
         "Return values of storms, with their 95% intervals",
-        *_columns([[*row, interval] for row, interval in zip(values, intervals, strict=True)]),
+        *columns([[*row, interval] for row, interval in zip(values, intervals, strict=True)]),
     ]
-
-
-def _columns(rows: Sequence[Sequence[str]]) -> Lines:
-    """Indented, with the first column to the left and the others to the right."""
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    lines = []
-    for label, *cells in rows:
-        aligned = [label.ljust(widths[0]), *map(str.rjust, cells, widths[1:])]
-        lines.append("  " + "   ".join(aligned).rstrip())
-    return lines
 
 
 def _section(title: str, headings: Sequence[str], rows: Sequence[Sequence[str]]) -> Lines:
     """A table under its title, or nothing if it has no rows. The first column has no heading."""
     if not rows:
         return []
-    return [title, *_columns([("", *headings), *rows] if headings else rows)]
+    return [title, *columns([("", *headings), *rows] if headings else rows)]
 
 
 def _headline(posterior: Posterior) -> Lines:

@@ -56,7 +56,7 @@ def test_mistakes_in_limit_states_are_named(changes, message):
         ({"structure.depth": "d", "variables.d": normal(500, 1)}, "depth: must be constant"),
         ({"structure.lines.0.segments.1.type": "insert"}, "lines.0: segments.1.type: .*'insert_wire'"),
         ({"structure.lines.0.pretension": "10 kN"}, "pretension: too low"),
-        ({"structure.lines.0.anchor.radius": 1400}, "only one"),
+        ({"structure.lines.0.pretension": None}, "place the anchor"),
         ({"structure.lines.0.fairlead.depth": 600}, "above the seabed"),
         ({"structure.lines.3.pretension": 1}, "counts from 0 to 0"),
         ({"structure.removed": ["line_7"]}, "structure.removed: unknown component"),

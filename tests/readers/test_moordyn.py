@@ -141,7 +141,7 @@ def test_dialects_and_ways_of_saving_give_the_same(written):
         ("3 rope 3 4", "3 rope 3 7", "no point 7"),
         ("1 Fixed", "1 Free", "does not lead to an anchor"),
         ("150 depth", "100 depth", "below the seabed"),
-        ("150 depth", "map.txt WtrDpth", "not flat"),
+        ("150 depth", "map.txt WtrDpth", "the seabed's file map.txt: cannot be read"),
     ],
 )
 def test_what_is_not_supported_is_refused_by_name(written, old, new, message):

@@ -17,7 +17,7 @@ from benchmarks.peers import MoorPyMooring
 def test_equilibrium_agrees_with_moorpy(example, lost, force, heading):
     changes = {"structure.lines.0.fairlead.depth": 10}
     mooring = bnrel.Model.read(bnrel.example(example), changes)._checked.problem.structure.assembly.solver
-    gone = np.isin([range(len(mooring.legs))], lost)
+    gone = np.isin([range(len(mooring.lines))], lost)
     loads = {"force": np.array([force]), "heading": np.array([heading]), "surge": np.zeros(1)}
     ours, theirs = mooring.respond(gone, loads), MoorPyMooring(mooring).respond(gone, loads)
     assert ours.offset == pytest.approx(theirs.offset, rel=2e-3)

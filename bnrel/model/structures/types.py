@@ -9,7 +9,7 @@ from bnrel.model.node_names import ACCIDENT, NO_LOSS, check_name
 from bnrel.model.quantities.expressions import Expression
 from bnrel.model.quantities.terms import Scope, Term
 from bnrel.model.structures.assembly import Assembly, StructuralSystem, StructureEntries
-from bnrel.model.structures.mooring.spread import MooringEntries
+from bnrel.model.structures.mooring.entries import MooringEntries
 from bnrel.model.structures.own_solver import OwnSolverEntries
 from bnrel.model.structures.response_table import TableEntries
 from bnrel.model.structures.springs import SpringsEntries
@@ -50,6 +50,7 @@ def read_structure(entries: Mapping[str, Any], variables: dict[str, Variable], s
         max_failed=limits.failed or count + 1,
         pruning_exponent=structure.pruning_exponent,
         has_accident=bool(structure.accident),
+        gauges=tuple(name for name, gauge in assembly.gauges.items() if gauge.is_usual),
     )
 
 

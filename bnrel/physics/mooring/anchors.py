@@ -1,6 +1,37 @@
 """Holding capacity of anchors."""
 
-from bnrel.arrays import Array
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from bnrel.arrays import TINY, Array
+
+ELLIPSE = (2.0, 2.0)
+LEAST_LEFT = 1e-6  # of an anchor's capacity one way, once the pull the other way has used all of it up
+
+
+class Envelope(NamedTuple):
+    """An anchor fails where (H / H_u)^a + (V / V_u)^b reaches 1, with a and b the ``exponents``.
+
+    Its demand is set against one of the two capacities: V_u if it ``is_vertical``, or else H_u. The other is the load
+    of the name ``other``, or with no name is infinite.
+    """
+
+    is_vertical: bool
+    other: str = ""
+    exponents: tuple[float, float] = ELLIPSE
+
+    def demand(self, horizontal: Array, vertical: Array, loads: Mapping[str, Array]) -> Array:
+        """The capacity at which the anchor would just fail. A downward pull does it no harm."""
+        pulls = horizontal, np.maximum(vertical, 0.0)
+        own, other = (1, 0) if self.is_vertical else (0, 1)
+        if not self.other:
+            return pulls[own]
+        capacity = np.maximum(loads[self.other], TINY)
+        used = (np.minimum(pulls[other], capacity) / capacity) ** self.exponents[other]
+        left = (1 - used) ** (1 / self.exponents[own])
+        return np.where(left > LEAST_LEFT, pulls[own] / np.maximum(left, LEAST_LEFT), sum(pulls) / LEAST_LEFT)
 
 
 def caisson_capacity(

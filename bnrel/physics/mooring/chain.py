@@ -18,8 +18,11 @@ class Link(NamedTuple):
     mass: float
     stiffness: float
 
+    def mass_per_length(self, diameter: float) -> float:
+        return self.mass * diameter**2
+
     def wet_weight(self, diameter: float) -> float:
-        return self.mass * diameter**2 * (1 - SEAWATER_DENSITY / STEEL_DENSITY) * GRAVITY
+        return self.mass_per_length(diameter) * (1 - SEAWATER_DENSITY / STEEL_DENSITY) * GRAVITY
 
     def axial_stiffness(self, diameter: float) -> float:
         return self.stiffness * diameter**2

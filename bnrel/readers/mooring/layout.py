@@ -8,6 +8,8 @@ from typing import NamedTuple
 from bnrel.arrays import Array
 from bnrel.errors import InputError, unknown
 from bnrel.physics.constants import GRAVITY, SEAWATER_DENSITY
+from bnrel.physics.mooring.parts import NOTHING, Sphere
+from bnrel.readers.mooring.curves import Curve
 
 KINDS = {
     "fixed": ("fixed", "fix", "anchor"),
@@ -18,22 +20,27 @@ KINDS = {
 
 @dataclass(frozen=True)
 class LineType:
+    """``mass`` is per length, in air. A ``tension_strain`` curve has the ``axial_stiffness`` as its mean slope."""
+
     wet_weight: float
     axial_stiffness: float
-    friction: float = 0.0
+    friction: float
+    mass: float
+    tension_strain: Curve | None = None
+    storm_stiffness: float | None = None
+    storm_stiffening: float = 0.0
 
 
 @dataclass(frozen=True)
 class Point:
-    """``kind`` is fixed, vessel or free. Forces are in N.
+    """``kind`` is fixed, vessel or free.
 
     ``position`` is from the surface above the vessel's origin. Its z is minus infinity for "on the seabed".
     """
 
     kind: str
     position: Array
-    weight: float = 0.0
-    buoyancy: float = 0.0
+    sphere: Sphere = NOTHING
 
 
 @dataclass(frozen=True)
@@ -47,7 +54,10 @@ class Piece:
 
 @dataclass(frozen=True)
 class Layout:
-    """``yaw`` (rad) is that of the vessel's own frame. ``unused`` says what of the file is left out as a rule."""
+    """``yaw`` (rad) is that of the vessel's own frame. ``unused`` says what of the file is left out as a rule.
+
+    The ``depth`` is below the vessel's origin, and the seabed rises by ``gradient`` per metre of x and of y.
+    """
 
     types: dict[str, LineType]
     points: dict[str, Point]
@@ -56,6 +66,8 @@ class Layout:
     unused: str
     yaw: float = 0.0
     warnings: tuple[str, ...] = ()
+    gradient: tuple[float, float] = (0.0, 0.0)
+    density: float = SEAWATER_DENSITY
 
 
 class Water(NamedTuple):
@@ -70,12 +82,13 @@ class Water(NamedTuple):
         if stiffness <= 0:
             raise InputError("EA must be positive")
         displaced = self.density * math.pi * diameter**2 / 4
-        return LineType((mass - displaced) * self.gravity, stiffness, friction)
+        return LineType((mass - displaced) * self.gravity, stiffness, friction, mass)
 
     def point(self, kind: str, position: Array, mass: float, volume: float) -> Point:
         if position[-1] == -math.inf and kind != "fixed":
             raise InputError("only a fixed point can be placed on the seabed by name")
-        return Point(kind, position, mass * self.gravity, volume * self.density * self.gravity)
+        sphere = Sphere.of_volume(mass * self.gravity, volume * self.density * self.gravity, max(volume, 0.0))
+        return Point(kind, position, sphere)
 
 
 def kind_of(attachment: str) -> str:

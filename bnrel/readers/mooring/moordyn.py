@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from itertools import takewhile
 from typing import NamedTuple
@@ -12,10 +12,10 @@ import numpy as np
 from bnrel.arrays import Array
 from bnrel.errors import InputError, within
 from bnrel.readers.mooring.layout import KINDS, Layout, LineType, Piece, Point, Water, kind_of, piece_of, require_new
+from bnrel.readers.mooring.moordyn_properties import read_line_types, read_options
 from bnrel.readers.mooring.sections import NAMES, NUMBER, TITLE, Row, Sections, is_of_events, number, table, whole
 
-UNUSED = "MoorDyn's static EA is used. Its bending, drag, currents and seabed friction are not."
-OPTIONS = {"depth": ("depth", "wtrdpth"), "density": ("rho", "wtrdnsty", "rhow"), "gravity": ("g", "gravity")}
+UNUSED = "MoorDyn's bending, drag, currents and seabed friction are not used."
 FEWEST_COLUMNS = {"types": 4, "bodies": 8, "rods": 10, "points": 7, "lines": 6}
 FORCES, DRAGS = 3, 2  # columns that follow a point's volume. Only version 1 has those of an external force.
 PINNED = re.compile(r"pin(ned)?$")  # ends an attachment that is free to turn
@@ -53,10 +53,11 @@ class Attached(NamedTuple):
     attachment: str
 
 
-def moordyn_layout(sections: Sections) -> Layout:
+def moordyn_layout(sections: Sections, read_beside: Callable[[str], str]) -> Layout:
+    """``read_beside`` gives the text of a file that this one names."""
     rows = {name: table(sections, name, fewest) for name, fewest in FEWEST_COLUMNS.items()}
-    (water, warnings), bodies = _water(sections.get("options", [])), _bodies(rows["bodies"])
-    types = _line_types(rows["types"], water)
+    (water, grid, warnings), bodies = read_options(sections.get("options", []), read_beside), _bodies(rows["bodies"])
+    types = read_line_types(rows["types"], water, read_beside)
     attached = _points(rows["points"], bodies, water)
     rod_ends, same_as = _rod_ends(rows["rods"], bodies)
     attached |= rod_ends
@@ -76,7 +77,13 @@ def moordyn_layout(sections: Sections) -> Layout:
         warnings.append("a body is turned about several axes, here in MoorDyn's order; MoorPy's is the reverse")
     if water.density == 0:
         warnings.append("rho is 0, so the lines hang in air, as they do in MoorDyn")
-    return Layout(types, points, pieces, water.depth, UNUSED, float(vessel.angles[-1]), tuple(warnings))
+    yaw = float(vessel.angles[-1])
+    layout = Layout(types, points, pieces, water.depth, UNUSED, yaw, tuple(warnings), density=water.density)
+    anchors = [point.position[:2] for point, _ in in_use.values() if point.kind == "fixed"]
+    if grid is None or not anchors:
+        return layout
+    seabed = grid.plane_below(origin[:2], np.array(anchors))
+    return replace(layout, depth=seabed.depth, gradient=seabed.gradient)
 
 
 def _other_sections(sections: Sections) -> list[str]:
@@ -88,43 +95,6 @@ def _other_sections(sections: Sections) -> list[str]:
                 raise InputError(f"line {rows[0].line}: the section {name} is not supported")
             warnings.append(f"the section {name} is not used: the mooring is taken as it is at the start")
     return warnings
-
-
-def _water(rows: list[Row]) -> tuple[Water, list[str]]:
-    """With warnings of the rows that seem to be about it, and are not used."""
-    found, warnings = {}, []
-    for row in rows:
-        value, key, *_ = (word.strip("\"'").lower() for word in [*row.words, "", ""])
-        name = next((name for name, spellings in OPTIONS.items() if key in spellings), None)
-        if value in ("", "default"):
-            continue
-        with within(f"line {row.line}"):
-            if key in ("seafloorfile", "bathgrid") or (name == "depth" and value[0].isalpha()):
-                raise InputError("a seabed that is not flat is not supported")
-            # With a depth of zero, MoorDyn takes that of the deepest point.
-            if name and (number(value) > 0 or (name == "density" and number(value) == 0)):
-                found[name] = number(value)
-            elif name != "depth" and (name or re.search("w(a?te?r)?_?de?pth", f"{value} {key}")):
-                warnings.append(f"line {row.line} is not used: an option is a positive value, and then such as WtrDpth")
-    return Water(**found), warnings
-
-
-def _line_types(rows: list[Row], water: Water) -> dict[str, LineType]:
-    types: dict[str, LineType] = {}
-    for row in rows:
-        name, diameter, mass, stiffness, *_ = row.words
-        with within(f"line {row.line}"):
-            require_new(name.lower(), {known.lower() for known in types}, "line type")
-            types[name] = water.line_type(number(diameter), number(mass), _stiffness(stiffness))
-    return types
-
-
-def _stiffness(word: str) -> float:
-    """Of ``static|dynamic``, the static."""
-    static = word.split("|")[0]
-    if re.match(r"[\"'./\\]*[A-Za-z]", static):
-        raise InputError(f"a nonlinear stiffness from a file, {static}, is not supported")
-    return number(static)
 
 
 def _vector(words: list[str]) -> Array:

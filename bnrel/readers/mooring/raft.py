@@ -45,7 +45,7 @@ def raft_layout(design: Mapping[str, Any]) -> Layout:
         with within(place):
             line_type, a, b = (str(_stated(entry, key)) for key in ("type", "endA", "endB"))
             pieces[len(pieces) + 1] = piece_of(line_type, (a, b), _value(_stated(entry, "length")), types, points)
-    return Layout(types, points, pieces, water.depth, UNUSED)
+    return Layout(types, points, pieces, water.depth, UNUSED, density=water.density)
 
 
 def _point(entry: Mapping[str, Any], water: Water) -> Point:

@@ -11,8 +11,7 @@ from bnrel.inference.posterior import Posterior
 from bnrel.inference.questions.marginals import state_probabilities
 from bnrel.model.problem import Problem
 from bnrel.model.structures.assembly import StructuralSystem
-from bnrel.physics.mooring.bridles import BridledMooring
-from bnrel.physics.mooring.spread import Mooring
+from bnrel.physics.mooring.mooring import Mooring
 from bnrel.physics.truss.solver import Truss
 from bnrel.views.plots.axes import BLUE, GREY, Axes, axes_or_new, probability_label
 
@@ -30,7 +29,7 @@ RIGHT_IF_ON_THE_AXIS = 1e-6  # m
 
 
 def mooring_plan(problem: Problem, posterior: Posterior | None, ax: Axes | None) -> Axes:
-    structure, mooring = _structure(problem, Mooring | BridledMooring, "mooring")
+    structure, mooring = _structure(problem, Mooring, "mooring")
     shapes = [shape[:, :2] for shape in mooring.shapes()]
     ax = axes_or_new(ax, PLAN_SIZE)
     _draw_components(ax, structure, shapes, posterior)
@@ -47,7 +46,7 @@ def mooring_plan(problem: Problem, posterior: Posterior | None, ax: Axes | None)
 
 
 def line_profiles(problem: Problem, posterior: Posterior | None, ax: Axes | None) -> Axes:
-    structure, mooring = _structure(problem, Mooring | BridledMooring, "mooring")
+    structure, mooring = _structure(problem, Mooring, "mooring")
     profiles = []
     for x, y, z in (shape.T for shape in mooring.shapes()):
         distance = np.copysign(np.hypot(x, y), x[-1] + RIGHT_IF_ON_THE_AXIS)

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 import bnrel
+from bnrel.physics.mooring.mooring import Mooring
 from tests.oracles import lognormal
 from tests.readers.test_mooring_dialects import CHAIN, PLAIN, moordyn
 
@@ -139,9 +140,14 @@ def test_too_many_lines_are_refused():
         own(headings=["0 deg"] * 1001)
 
 
-def test_a_solver_s_failure_names_the_line_the_load_and_the_losses():
-    segments = [{"type": "chain", "length": 330, "buoyancy": "150 kN"}, {"type": "chain", "length": 490}]
-    model = own(segments=segments, load={"force": lognormal("2 MN", 0.3), "heading": "170 deg"})
-    message = r"line_\d: it touches the seabed .*; that is under force [\d.]+ kN, heading 170 deg, with line_2 .*lost"
+def test_a_solver_s_failure_names_the_load_and_the_losses(monkeypatch):
+    def respond(self, lost, loads, capacities=None, solve=Mooring.respond):
+        if (loads["force"] > 3e6).any():
+            raise bnrel.SolverError("no equilibrium was found")
+        return solve(self, lost, loads)
+
+    monkeypatch.setattr(Mooring, "respond", respond)
+    model = own(load={"force": lognormal("2 MN", 0.3), "heading": "170 deg"})
+    message = r"no equilibrium was found; that is under force [\d.]+ kN, heading 170 deg, with line_2 .*lost"
     with pytest.raises(bnrel.SolverError, match=message):
         bnrel.compile(model, {"structure.removed": ["line_2"]})

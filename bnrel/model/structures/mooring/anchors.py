@@ -1,15 +1,17 @@
 """A line's ``anchor``: where it is, and what it holds."""
 
-from typing import Annotated, Self
+from typing import Annotated, Any, Self
 
-from pydantic import model_validator
+from pydantic import BeforeValidator, model_validator
 
 from bnrel.errors import InputError
-from bnrel.model.entries import Capacity, Coefficient, Coordinate, Distance, Entries, Length, Scatter, term
+from bnrel.model.entries import Capacity, Coefficient, Coordinate, Distance, Entries, Length, Positive, Scatter, term
 from bnrel.model.quantities.terms import Formula, Quantity, Term
 from bnrel.model.quantities.units import FORCE, ONE, STRESS, STRESS_PER_LENGTH
 from bnrel.model.variables.distributions import Distribution, parametric
-from bnrel.physics.mooring.anchors import caisson_capacity
+from bnrel.physics.mooring.anchors import ELLIPSE, caisson_capacity
+
+LARGEST_EXPONENT = 100
 
 
 class Caisson(Entries):
@@ -42,17 +44,27 @@ class Caisson(Entries):
         return [f"Caissons use the default {' and '.join(calibrated)}: {note}."] if calibrated else []
 
 
+def _both_exponents(entry: Any) -> Any:
+    return entry if isinstance(entry, list | tuple) else (entry, entry)
+
+
 class Anchor(Entries):
+    """With an ``uplift``, which is the vertical capacity, the ``capacity`` or the ``caisson`` is the horizontal one."""
+
     position: tuple[Coordinate, Coordinate] | None = None
     radius: Distance | None = None
     depth: Length | None = None
     capacity: Capacity | None = None
     caisson: Caisson | None = None
+    uplift: Capacity | None = None
+    interaction: Annotated[tuple[Positive, Positive], BeforeValidator(_both_exponents)] = ELLIPSE
 
     @model_validator(mode="after")
     def _one_capacity(self) -> Self:
         if self.capacity and self.caisson:
             raise InputError("give capacity or caisson, not both")
+        if max(self.interaction) > LARGEST_EXPONENT:
+            raise InputError(f"interaction: an exponent is at most {LARGEST_EXPONENT}, at which there is next to none")
         return self
 
     def strength(self) -> Distribution | None:

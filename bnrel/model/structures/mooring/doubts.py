@@ -3,45 +3,29 @@
 import math
 import re
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple
 
 import numpy as np
 
 from bnrel.errors import listed
-from bnrel.model.structures.mooring.lines import Built, Makeup
-from bnrel.model.structures.mooring.routes import ON_THE_SEABED
-from bnrel.physics.mooring.catenary import Line
+from bnrel.model.quantities.units import KILONEWTON
+from bnrel.model.structures.mooring.built import Built, Makeup
 from bnrel.physics.mooring.chain import LINKS
-from bnrel.physics.mooring.spread import Mooring
+from bnrel.physics.mooring.mooring import Mooring
+from bnrel.readers.mooring import layout
+from bnrel.readers.mooring.bathymetry import ON_THE_SEABED, plane_through
 
 MOST_STRAIN = 0.15  # at rest. Not even nylon is installed so taut.
 OTHER_CHAIN = 0.25  # relative: a weight this far from the diameter's is no matter of corrosion or of the maker
 LEAST_ECCENTRICITY = 1.0  # m, of the fairleads from the origin
 CABLE = re.compile(r"power|umbil|riser|lazy|(^|[^a-z]|dyn|dynamic)cable|\dkv", re.IGNORECASE)
 MOST_NAMED = 4
+MOST_PULL = 5  # times the hull's weight. The tendons of a light tension-leg platform pull twice that at most.
 LET_THEM_FOLLOW = "for both to follow it, leave out wet_weight and axial_stiffness, and give the chain its link"
-
-
-class Ends(NamedTuple):
-    """A line with its ends in plan, x + iy. An end at a junction is None."""
-
-    line: Line
-    fairlead: complex | None
-    anchor: complex | None
-
-
-def ends_of(built: Built) -> list[Ends]:
-    if isinstance(built.solver, Mooring):
-        return [Ends(leg.line, leg.fairlead, leg.anchor) for leg in built.solver.legs]
-    return [
-        Ends(strand.line, *(None if isinstance(end, int) else complex(*end[:2]) for end in (strand.top, strand.bottom)))
-        for strand in built.solver.strands
-    ]
 
 
 def of_origin(built: Built) -> list[str]:
     """If the fairleads lie to one side of the origin, the vessel weathervanes about them."""
-    fairleads = np.array([ends.fairlead for ends in ends_of(built) if ends.fairlead is not None])
+    fairleads = np.array([complex(*line.fairlead[:2]) for line in built.solver.lines if line.fairlead])
     centre = fairleads.mean()
     if abs(centre) <= max(np.abs(fairleads - centre).max(), LEAST_ECCENTRICITY):
         return []
@@ -52,16 +36,71 @@ def of_origin(built: Built) -> list[str]:
     ]
 
 
-def of_depths(depths: Sequence[float], seabed: float | None) -> tuple[str, ...]:
-    """Of the anchors. A file has one ``seabed``, and a model's own lines each have theirs."""
+def of_depths(depths: Sequence[float]) -> tuple[str, ...]:
+    """Of a model's own lines, each of which has its own seabed."""
     if np.ptp(depths) <= ON_THE_SEABED * max(depths):
         return ()
-    if seabed:
-        model = f"the seabed is flat at {seabed:g} m, and the line of any anchor above that hangs clear of it"
-    else:
-        model = "each gets a flat seabed at its own depth"
     depths_are = f"the anchors and the seabed lie from {min(depths):g} to {max(depths):g} m deep"
-    return (f"{depths_are}, but no slope is modelled: {model}",)
+    return (f"{depths_are}, but no slope is given: each gets a flat seabed at its own depth; or give structure.slope",)
+
+
+def of_raised_anchors(mooring: Mooring, is_depth_stated: bool) -> list[str]:
+    """Of a file's. If they are all as high as one another above a stated seabed, that is meant."""
+    seabed, anchors = mooring.seabed, np.array([line.anchor for line in mooring.lines if line.anchor])
+    heights = [z + seabed.depth_at(x, y) for x, y, z in anchors]
+    if np.ptp(heights if is_depth_stated else [*heights, 0.0]) <= ON_THE_SEABED * seabed.depth:
+        return []
+    if any(seabed.gradient):
+        return [f"the anchors are up to {max(heights):.3g} m above the sloping seabed, and so hang clear of it"]
+    depths = [*-anchors[:, 2], *([] if is_depth_stated else [seabed.depth])]
+    message = (
+        f"the anchors and the seabed lie from {min(depths):g} to {max(depths):g} m deep, but no slope is given: "
+        f"the seabed is flat at {seabed.depth:g} m, and the line of any anchor above that hangs clear of it"
+    )
+    plane, miss = plane_through(anchors[:, :2], -anchors[:, 2])
+    if miss > ON_THE_SEABED * plane.depth or not any(plane.gradient):
+        return [message]
+    x, y = plane.gradient
+    angle, heading = math.degrees(math.atan(math.hypot(x, y))), math.degrees(math.atan2(-y, -x)) % 360
+    slope = (
+        f"depth: {plane.depth:.5g} m and slope: {{angle: {angle:.4g} deg, heading: {round(heading, 1) % 360:g} deg}}"
+    )
+    return [f"{message}; if they lie on the seabed, give {slope}"]
+
+
+def of_storm_stiffness(types: Mapping[str, layout.LineType], built: Built) -> list[str]:
+    """Of a file's ``types``, for a model with a surge."""
+    used = {
+        name.lower() for line in built.lines.values() for name in line.types if not built.types[name].storm_stiffness
+    }
+    for name, own in types.items():
+        if own.storm_stiffness and name.lower() in used:
+            more = f" and storm_stiffening: {own.storm_stiffening:g}" if own.storm_stiffening else ""
+            return [
+                f"{name} meets the surge with its static stiffness, which understates the tension; for the file's "
+                f"dynamic one, give its line type storm_stiffness: {KILONEWTON.show(own.storm_stiffness, 6)}{more}"
+            ]
+    return []
+
+
+def of_parts_in_air(built: Built) -> list[str]:
+    for (name, makeup), line in zip(built.lines.items(), built.solver.lines, strict=True):
+        if line.fairlead and line.fairlead[2] > 0 and line.segments[0].dry_weight is None:
+            return [f"{name} starts above the water, but weighs no more there; give line_types.{makeup.types[0]}.mass"]
+    return []
+
+
+def of_hull(mooring: Mooring) -> list[str]:
+    if not mooring.hull:
+        return []
+    found, hull = [], mooring.hull
+    if mooring.pull(mooring.at_rest.forces)[0] > MOST_PULL * hull.weight:
+        found.append(
+            f"the lines pull down more than {MOST_PULL} times the hull's weight; check the unit of vessel.mass"
+        )
+    if hull.metacentre <= hull.centre_of_gravity[2] and not mooring.is_tendon.any():
+        found.append("the metacentre is not above the centre of gravity; both are heights above still water")
+    return found
 
 
 def of_cables(lines: Mapping[str, Makeup]) -> list[str]:
@@ -77,9 +116,9 @@ def of_cables(lines: Mapping[str, Makeup]) -> list[str]:
 
 
 def of_lengths(built: Built) -> list[str]:
-    for name, (line, fairlead, anchor) in zip(built.lines, ends_of(built), strict=True):
-        if fairlead is not None and anchor is not None:
-            distance = math.hypot(abs(anchor - fairlead), line.height)
+    for name, line in zip(built.lines, built.solver.lines, strict=True):
+        if line.fairlead and line.anchor:
+            distance = math.dist(line.fairlead, line.anchor)
             if distance > (1 + MOST_STRAIN) * line.length:
                 return [
                     f"{name} is too short: its length is {line.length:g} m, and its ends are {distance:.4g} m apart"

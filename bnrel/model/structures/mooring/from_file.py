@@ -4,28 +4,20 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from bnrel.errors import InputError, unknown, within
-from bnrel.model.entries import Capacity, Entries, Length
 from bnrel.model.structures.mooring import doubts
 from bnrel.model.structures.mooring.anchors import Anchor
+from bnrel.model.structures.mooring.built import Built, Makeup, Pretension, segment_name
+from bnrel.model.structures.mooring.changes import Change, sorted_out
 from bnrel.model.structures.mooring.line_types import LineType
-from bnrel.model.structures.mooring.lines import Built, Makeup, anchor_name, segment_name
-from bnrel.model.structures.mooring.routes import Route, depth_of, joined, routes_of
-from bnrel.model.variables.distributions import Distribution
-from bnrel.readers.mooring.layout import Layout, Piece, require_new
-
-
-class Change(Entries):
-    """To one segment of a line, or to its anchor."""
-
-    type: str | None = None
-    length: Length | None = None
-    capacity: Capacity | None = None
+from bnrel.model.structures.mooring.routes import Route, joined, routes_of
+from bnrel.physics.mooring.parts import Seabed
+from bnrel.readers.mooring.layout import Layout, require_new
 
 
 def built_from_file(
     file: Layout,
     place: str,
-    depth: float | None,
+    seabed: Seabed,
     stated: Mapping[str, LineType],
     anchor: Anchor,
     cables: Sequence[str] | None,
@@ -36,32 +28,42 @@ def built_from_file(
         types = _types(file, stated, {change.type.lower() for change in changes.values() if change.type})
     spelt = {name.lower(): name for name in types}
     file = replace(file, pieces={i: replace(piece, type=spelt[piece.type.lower()]) for i, piece in file.pieces.items()})
-    is_depth_stated = bool(depth or file.depth)
     with within(place):
-        depth, (routes, _) = depth_of(file, depth), routes_of(file)
+        routes, _ = routes_of(file)
     with within("cables"):
         left_out = _cables(file, routes, cables or ())
     gone = {piece for route in left_out for piece in route.pieces}
     file = replace(file, pieces={i: piece for i, piece in file.pieces.items() if i not in gone})
     with within(place):
-        routes, junctions = routes_of(file)
+        routes, _ = routes_of(file)
     with within("changes"):
-        pieces, capacities = _changed(file, routes, changes, spelt)
-        segments = {i: types[piece.type].segment(piece.length) for i, piece in pieces.items()}
+        changed = sorted_out(changes, _makeups(file, routes, anchor), types)
+        file = _changed(file, routes, changed.types, changed.lengths)
+        segments = {i: types[piece.type].segment(piece.length) for i, piece in file.pieces.items()}
     with within(place):
-        solver = joined(file, depth, segments, anchor.caisson is not None)
+        solver = joined(file, seabed, segments)
 
-    lines = {}
+    lines = _makeups(file, routes, anchor)
+    pretensions = {name: Pretension(force) for name, force in changed.pretensions.items()}
+    warnings = (*file.warnings, *(doubts.of_cables(lines) if cables is None else []))
+    assumptions = (file.unused, *(f"{route.name} is a cable, and is left out." for route in left_out))
+    return Built(
+        solver, lines, types, changed.capacities, pretensions, {}, file.yaw, file.density, assumptions, warnings
+    )
+
+
+def _makeups(file: Layout, routes: Sequence[Route], anchor: Anchor) -> dict[str, Makeup]:
+    makeups = {}
     for route in routes:
-        own_anchor = None if route.points[-1] in junctions else anchor
-        lines[route.name] = Makeup([pieces[i].type for i in route.pieces], own_anchor)
-    anchors = [file.points[route.points[-1]] for route in routes if lines[route.name].anchor]
-    depths = [min(-each.position[2], depth) for each in anchors]
-    warnings = [*file.warnings, *doubts.of_depths(depths if is_depth_stated else [*depths, depth], depth)]
-    if cables is None:
-        warnings += doubts.of_cables(lines)
-    assumptions = [file.unused, *(f"{route.name} is a cable, and is left out." for route in left_out)]
-    return Built(solver, lines, types, capacities, file.yaw, tuple(assumptions), tuple(warnings))
+        is_anchored = file.points[route.points[-1]].kind == "fixed"
+        makeups[route.name] = Makeup([file.pieces[i].type for i in route.pieces], anchor if is_anchored else None)
+    return makeups
+
+
+def with_static_stiffness(file: Layout) -> Layout:
+    """Without the storm stiffness of its ropes."""
+    types = {name: replace(own, storm_stiffness=None, storm_stiffening=0.0) for name, own in file.types.items()}
+    return replace(file, types=types)
 
 
 def _types(file: Layout, stated: Mapping[str, LineType], changed_to: set[str]) -> dict[str, LineType]:
@@ -89,31 +91,10 @@ def _cables(file: Layout, routes: Sequence[Route], names: Sequence[str]) -> list
     return found
 
 
-def _changed(
-    file: Layout, routes: Sequence[Route], changes: Mapping[str, Change], types: Mapping[str, str]
-) -> tuple[dict[int, Piece], dict[str, Distribution]]:
-    """The pieces, and the capacities that are no longer their type's. ``types`` are the names, by their lower case."""
-    piece_ids = {segment_name(route.name, i): piece for route in routes for i, piece in enumerate(route.pieces)}
-    anchors = [anchor_name(route.name) for route in routes if file.points[route.points[-1]].kind == "fixed"]
-    by_line = {route.name: route for route in routes}
-    pieces, capacities = dict(file.pieces), {}
-    for key, change in changes.items():
-        if key not in (*by_line, *piece_ids, *anchors):
-            raise unknown("line, segment or anchor", key, [*by_line, *piece_ids, *anchors])
-        part = segment_name(key, 0) if key in by_line else key
-        with within(key):
-            if key in by_line and len(by_line[key].pieces) > 1:
-                raise InputError(f"it has {len(by_line[key].pieces)} segments; name one from the top, such as {part}")
-            if part != key and part in changes:
-                raise InputError(f"it is the same as {part}; give only one")
-            if part in anchors and (change.type or change.length):
-                raise InputError("an anchor takes only a capacity")
-            if change.type and change.type.lower() not in types:
-                raise unknown("line type", change.type, types.values())
-        if part in piece_ids:
-            piece = pieces[piece_ids[part]]
-            line_type = types[(change.type or piece.type).lower()]
-            pieces[piece_ids[part]] = replace(piece, type=line_type, length=change.length or piece.length)
-        if change.capacity:
-            capacities[part] = change.capacity
-    return pieces, capacities
+def _changed(file: Layout, routes: Sequence[Route], types: Mapping[str, str], lengths: Mapping[str, float]) -> Layout:
+    pieces = dict(file.pieces)
+    for route in routes:
+        for position, i in enumerate(route.pieces):
+            part, piece = segment_name(route.name, position), pieces[i]
+            pieces[i] = replace(piece, type=types.get(part, piece.type), length=lengths.get(part, piece.length))
+    return replace(file, pieces=pieces)

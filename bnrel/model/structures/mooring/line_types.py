@@ -2,19 +2,24 @@
 
 from typing import Annotated, Self
 
-from pydantic import model_validator
+from pydantic import AfterValidator, model_validator
 
 from bnrel.arrays import Array
 from bnrel.errors import InputError
 from bnrel.model.entries import Capacity, Coefficient, Entries, Force, Length, Scatter, choice, constant, term
 from bnrel.model.quantities.terms import Formula, Quantity, Term
-from bnrel.model.quantities.units import FORCE, FORCE_PER_LENGTH, ONE
+from bnrel.model.quantities.units import FORCE, FORCE_PER_LENGTH, MASS_PER_LENGTH, ONE
 from bnrel.model.variables.distributions import Distribution, parametric
-from bnrel.physics.mooring.catenary import Segment
+from bnrel.physics.constants import GRAVITY
 from bnrel.physics.mooring.chain import GRADES, LINKS, THICKEST, breaking_load
+from bnrel.physics.mooring.parts import Segment, StormStiffness
 from bnrel.readers.mooring import layout
+from bnrel.readers.mooring.curves import curve_through, mean_stiffness
 
 USUAL_LINK = "studless"
+ROUNDING = 0.01  # relative, of a weight as it is typed
+
+Strain = Annotated[float, constant(ONE)]
 
 
 class Chain(Entries):
@@ -37,6 +42,10 @@ class Chain(Entries):
             )
         return self
 
+    @property
+    def mass(self) -> float:
+        return LINKS[self.link or USUAL_LINK].mass_per_length(self.diameter)
+
     def physical(self) -> dict[str, float]:
         link = LINKS[self.link or USUAL_LINK]
         return {"wet_weight": link.wet_weight(self.diameter), "axial_stiffness": link.axial_stiffness(self.diameter)}
@@ -50,10 +59,19 @@ class Chain(Entries):
         return parametric("lognormal", mean=Formula(mean_strength, {"bias": self.bias}, FORCE), cov=self.cov)
 
 
+CurvePoints = Annotated[tuple[tuple[Strain, Annotated[float, constant(FORCE)]], ...], AfterValidator(curve_through)]
+
+
 class LineType(Entries):
+    """Once read, ``tension_strain`` has tension first, as the solver takes it."""
+
     wet_weight: Annotated[float, constant(FORCE_PER_LENGTH)] | None = None
     axial_stiffness: Force | None = None
     friction: Coefficient = 0.0
+    mass: Annotated[float, constant(MASS_PER_LENGTH, "zero or more")] | None = None
+    tension_strain: CurvePoints | None = None
+    storm_stiffness: Force | None = None
+    storm_stiffening: Coefficient = 0.0
     capacity: Capacity | None = None
     chain: Chain | None = None
 
@@ -61,13 +79,23 @@ class LineType(Entries):
     def _one_capacity(self) -> Self:
         if self.capacity and self.chain:
             raise InputError("give capacity or chain, not both")
+        if self.axial_stiffness and self.tension_strain:
+            raise InputError("give axial_stiffness or tension_strain, not both")
+        if self.mass is not None and self.wet_weight and self.wet_weight > (1 + ROUNDING) * self.mass * GRAVITY:
+            raise InputError("mass: in air, the line would weigh less than its wet_weight")
         return self
 
     def completed(self, in_file: layout.LineType | None = None) -> Self:
         """With what is not stated taken from a file, or from the chain's diameter."""
         known = dict(vars(in_file)) if in_file else {}
         if self.chain and (self.chain.link or not in_file):
-            known |= self.chain.physical()
+            known |= {**self.chain.physical(), "mass": self.chain.mass, "tension_strain": None}
+        if self.axial_stiffness:
+            known["tension_strain"] = None
+        if self.tension_strain:
+            known["axial_stiffness"] = mean_stiffness(self.tension_strain)
+        if self.storm_stiffness:
+            known["storm_stiffening"] = 0.0
         return self.model_copy(update={key: value for key, value in known.items() if key not in self.model_fields_set})
 
     @property
@@ -79,7 +107,11 @@ class LineType(Entries):
     def segment(self, length: float) -> Segment:
         if self.wet_weight is None or self.axial_stiffness is None:
             raise InputError("its line type needs a wet_weight and an axial_stiffness, or a chain")
-        return Segment(length, self.wet_weight, self.axial_stiffness, self.friction)
+        if self.storm_stiffening and not self.storm_stiffness:
+            raise InputError("its line type's storm_stiffening needs a storm_stiffness")
+        storm = StormStiffness(self.storm_stiffness, self.storm_stiffening) if self.storm_stiffness else None
+        dry_weight, curve = None if self.mass is None else self.mass * GRAVITY, self.tension_strain or ()
+        return Segment(length, self.wet_weight, self.axial_stiffness, self.friction, dry_weight, curve, storm)
 
     def strength(self) -> Distribution | None:
         return self.chain.capacity() if self.chain else self.capacity

@@ -1,51 +1,24 @@
-"""A mooring's own ``lines``, and what any mooring is built into."""
+"""A mooring's own ``lines``."""
 
 import cmath
-from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
-from typing import Annotated, NamedTuple, Self
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
 from bnrel.errors import InputError, unknown, within
-from bnrel.model.entries import Angle, Coordinate, Distance, Entries, Force, Length
+from bnrel.model.entries import Angle, Coordinate, Distance, Entries, Force, Length, varying
+from bnrel.model.quantities.units import FORCE
+from bnrel.model.structures.mooring import doubts
 from bnrel.model.structures.mooring.anchors import Anchor
+from bnrel.model.structures.mooring.built import Built, Makeup, Pretension, segment_name
+from bnrel.model.structures.mooring.changes import Change, Changes, sorted_out
 from bnrel.model.structures.mooring.line_types import LineType
-from bnrel.model.variables.distributions import Distribution
-from bnrel.physics.mooring.bridles import BridledMooring
-from bnrel.physics.mooring.catenary import Line, Segment
-from bnrel.physics.mooring.spread import Leg, Mooring
-
-
-class Makeup(NamedTuple):
-    """The types of a line's segments from the top down, and its anchor. A bridle's arm has none."""
-
-    types: list[str]
-    anchor: Anchor | None
-
-
-@dataclass(frozen=True)
-class Built:
-    """The solver, with its ``lines`` by name and their completed ``types``.
-
-    ``capacities`` are those that differ from their type's, by name. ``yaw`` (rad) is that of the vessel's frame.
-    """
-
-    solver: Mooring | BridledMooring
-    lines: Mapping[str, Makeup]
-    types: Mapping[str, LineType]
-    capacities: Mapping[str, Distribution] = field(default_factory=dict)
-    yaw: float = 0.0
-    assumptions: tuple[str, ...] = ()
-    warnings: tuple[str, ...] = ()
-
-
-def segment_name(line: str, position: int) -> str:
-    return f"{line}_segment_{position + 1}"
-
-
-def anchor_name(line: str) -> str:
-    return f"{line}_anchor"
+from bnrel.model.variables.reading import Variable
+from bnrel.physics.constants import GRAVITY, SEAWATER_DENSITY
+from bnrel.physics.mooring.mooring import Mooring
+from bnrel.physics.mooring.parts import NOTHING, Line, Seabed, Segment, Sphere
 
 
 class SegmentEntries(Entries):
@@ -55,11 +28,23 @@ class SegmentEntries(Entries):
     length: Length
     clump: Force | None = None
     buoyancy: Force | None = None
+    diameter: Length | None = None
+
+    @model_validator(mode="after")
+    def _diameter_is_of_something(self) -> Self:
+        if self.diameter and not (self.clump or self.buoyancy):
+            raise InputError("diameter: is that of a clump or a buoy; a chain's belongs in its line type")
+        return self
 
     def segment(self, types: Mapping[str, LineType]) -> Segment:
+        """With no diameter, a buoy is as large as its lift needs, and a clump is a point."""
         if self.type not in types:
             raise unknown("line type", self.type, types)
-        return replace(types[self.type].segment(self.length), clump=self.clump or 0.0, buoyancy=self.buoyancy or 0.0)
+        lift = self.buoyancy or 0.0
+        sphere = Sphere.of_volume(self.clump or 0.0, lift, lift / (SEAWATER_DENSITY * GRAVITY))
+        if self.diameter:
+            sphere = sphere._replace(radius=self.diameter / 2)
+        return replace(types[self.type].segment(self.length), sphere=sphere)
 
 
 class Fairlead(Entries):
@@ -68,11 +53,14 @@ class Fairlead(Entries):
     position: tuple[Coordinate, Coordinate] | None = None
     radius: Distance | None = None
     depth: Distance = 0.0
+    height: Distance = 0.0
 
     @model_validator(mode="after")
     def _one_place(self) -> Self:
         if self.position and self.radius is not None:
             raise InputError("give position or radius, not both")
+        if self.depth and self.height:
+            raise InputError("give its depth below the water or its height above, not both")
         return self
 
 
@@ -80,49 +68,83 @@ class Lines(Entries):
     """One line for each heading, or one line to an anchor's position."""
 
     headings: Annotated[tuple[Angle, ...], Field(min_length=1)] | None = None
-    pretension: Force | None = None
+    pretension: Annotated[Variable, varying(FORCE)] | None = None
     segments: Annotated[tuple[SegmentEntries, ...], Field(min_length=1)]
     fairlead: Fairlead = Field(default_factory=Fairlead)
     anchor: Anchor = Field(default_factory=Anchor)
 
     @model_validator(mode="after")
     def _anchor_is_placed(self) -> Self:
-        if [self.pretension, self.anchor.radius, self.anchor.position].count(None) != 2:
-            raise InputError("place the anchor by one, and only one, of pretension, anchor.radius and anchor.position")
+        if self.anchor.radius is not None and self.anchor.position:
+            raise InputError("place the anchor by one, and only one, of anchor.radius and anchor.position")
+        if not (self.pretension or self.places_anchor):
+            raise InputError("place the anchor by one of pretension, anchor.radius and anchor.position")
         if (self.headings is None) == (self.anchor.position is None):
             raise InputError("give headings, or else anchor.position for a single line")
         return self
 
-    def legs(self, types: Mapping[str, LineType], depth: float) -> list[Leg]:
+    @property
+    def places_anchor(self) -> bool:
+        return self.anchor.radius is not None or self.anchor.position is not None
+
+    @property
+    def makeup(self) -> Makeup:
+        return Makeup([segment.type for segment in self.segments], self.anchor)
+
+    def changed(self, name: str, changes: Changes) -> Self:
+        """As it is for the line of that name."""
+        segments = []
+        for i, segment in enumerate(self.segments):
+            part = segment_name(name, i)
+            own = {"type": changes.types.get(part, segment.type), "length": changes.lengths.get(part, segment.length)}
+            segments.append(segment.model_copy(update=own))
+        pretension = changes.pretensions.get(name, self.pretension)
+        return self.model_copy(update={"segments": tuple(segments), "pretension": pretension})
+
+    def line(self, heading: float, types: Mapping[str, LineType], seabed: Seabed) -> Line:
+        """An anchor that its pretension is to place starts right below the fairlead."""
         segments = []
         for i, segment in enumerate(self.segments):
             with within(f"segments.{i}.type"):
                 segments.append(segment.segment(types))
-        if segments[-1].clump or segments[-1].buoyancy:
+        if segments[-1].sphere != NOTHING:
             raise InputError("segments: the last one ends at the anchor, and so takes no clump or buoyancy")
-        height = (self.anchor.depth or depth) - self.fairlead.depth
-        if height <= 0:
-            raise InputError("fairlead.depth: the fairlead must be above the seabed")
-        line = Line(tuple(segments), height, submergence=self.fairlead.depth)
-        span = self._span(line)
-        legs = []
-        for heading in self.headings or [cmath.phase(_place(self.anchor, 0.0))]:
-            fairlead = _place(self.fairlead, heading)
-            anchor = fairlead + cmath.rect(span, heading) if self.pretension else _place(self.anchor, heading)
-            legs.append(Leg(line, fairlead, anchor, self.anchor.caisson is not None))
-        return legs
+        if self.anchor.depth and any(seabed.gradient):
+            raise InputError("anchor.depth: on a slope, every anchor lies on the seabed; leave this out")
+        own = seabed._replace(depth=self.anchor.depth or seabed.depth)
+        top, level = _place(self.fairlead, heading), self.fairlead.height - self.fairlead.depth
+        bottom = _place(self.anchor, heading) if self.places_anchor else top
+        depth = own.depth_at(bottom.real, bottom.imag)
+        if min(depth, own.depth_at(top.real, top.imag)) <= -level:
+            raise InputError("fairlead.depth: the fairlead must be above the seabed, and above its anchor")
+        ends = (top.real, top.imag, level), (bottom.real, bottom.imag, -depth)
+        return Line(tuple(segments), *ends, own.depth)
 
-    def _span(self, line: Line) -> float:
-        """That which gives the pretension, if there is one."""
-        try:
-            return line.span_for(self.pretension) if self.pretension else 0.0
-        except InputError as error:
-            if line.length >= line.height:
-                raise InputError(f"pretension: {error}") from None
-            lengths = (
-                f"their length is {line.length:g} m in all, and the seabed is {line.height:g} m below the fairlead"
-            )
-            raise InputError(f"segments: too short to reach the anchor at this pretension: {lengths}") from None
+
+def named(groups: Sequence[Lines]) -> dict[str, tuple[int, float]]:
+    """Each line's group and heading."""
+    found = [(i, heading) for i, group in enumerate(groups) for heading in group.headings or [0.0]]
+    return {f"line_{number}": each for number, each in enumerate(found, 1)}
+
+
+def built_from_lines(
+    groups: Sequence[Lines], seabed: Seabed, stated: Mapping[str, LineType], changes: Mapping[str, Change]
+) -> Built:
+    types, names = {name: line_type.completed() for name, line_type in stated.items()}, named(groups)
+    with within("changes"):
+        changed = sorted_out(changes, {name: groups[i].makeup for name, (i, _) in names.items()}, types)
+    lines, makeups, pretensions = [], {}, {}
+    for name, (i, heading) in names.items():
+        own = groups[i].changed(name, changed)
+        if own.anchor.position:
+            heading = cmath.phase(complex(*own.anchor.position))
+        with within(f"lines.{i}"):
+            lines.append(own.line(heading, types, seabed))
+        makeups[name] = own.makeup
+        if own.pretension:
+            pretensions[name] = Pretension(own.pretension, None if own.places_anchor else heading)
+    warnings = doubts.of_depths([*(line.depth for line in lines), seabed.depth])
+    return Built(Mooring(tuple(lines), seabed), makeups, types, changed.capacities, pretensions, warnings=warnings)
 
 
 def _place(end: Fairlead | Anchor, heading: float) -> complex:

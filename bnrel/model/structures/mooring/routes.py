@@ -11,12 +11,10 @@ import numpy as np
 
 from bnrel.arrays import Array
 from bnrel.errors import InputError
-from bnrel.physics.mooring.bridles import BridledMooring, Strand
-from bnrel.physics.mooring.catenary import Line, Segment
-from bnrel.physics.mooring.spread import Leg, Mooring
+from bnrel.physics.mooring.mooring import Mooring
+from bnrel.physics.mooring.parts import NOTHING, Junction, Line, Point, Seabed, Segment
+from bnrel.readers.mooring.bathymetry import ON_THE_SEABED
 from bnrel.readers.mooring.layout import Layout
-
-ON_THE_SEABED = 0.005  # of the depth
 
 Item = TypeVar("Item")
 
@@ -32,61 +30,56 @@ class Route(NamedTuple):
         return f"line_{self.pieces[0]}"
 
 
-def joined(file: Layout, depth: float, segments: Mapping[int, Segment], caisson: bool) -> Mooring | BridledMooring:
+def joined(file: Layout, seabed: Seabed, segments: Mapping[int, Segment]) -> Mooring:
     """The solver, with its lines in the order of ``routes_of``."""
-    file = _lifted_to_seabed(file, depth)
     routes, junctions = routes_of(file)
-
-    def end(point: str) -> int | Array:
-        return junctions.index(point) if point in junctions else file.points[point].position
-
-    strands = []
+    places = {name: _not_below(seabed, point.position) for name, point in file.points.items()}
+    lines = []
     for route in routes:
-        top, bottom = route.points[0], route.points[-1]
-        line = _line(file, route, depth, [segments[i] for i in route.pieces])
-        strands.append(Strand(line, end(top), end(bottom), caisson and bottom not in junctions))
-    if not junctions:
-        legs = (Leg(strand.line, _in_plan(strand.top), _in_plan(strand.bottom), strand.caisson) for strand in strands)
-        return Mooring(tuple(legs))
-    positions = np.array([file.points[i].position for i in junctions])
-    weights = np.array([file.points[i].weight - file.points[i].buoyancy for i in junctions])
-    return BridledMooring(tuple(strands), positions, weights, depth)
+        joints = [file.points[name].sphere for name in route.points[1:-1]]
+        own = [replace(segments[i], sphere=joint) for i, joint in zip(route.pieces, [*joints, NOTHING], strict=True)]
+        top, bottom = (junctions.index(end) if end in junctions else places[end] for end in _ends(route))
+        lines.append(Line(tuple(own), top, bottom, _depth_below(route, places, bottom, seabed)))
+    return Mooring(tuple(lines), seabed, tuple(Junction(places[name], file.points[name].sphere) for name in junctions))
 
 
-def _in_plan(position: int | Array) -> complex:
-    x, y, _ = np.ravel(position)
-    return complex(x, y)
+def _ends(route: Route) -> tuple[str, str]:
+    return route.points[0], route.points[-1]
 
 
-def depth_of(file: Layout, stated: float | None) -> float:
-    """The model's, or else the file's, or else that of the deepest point."""
-    heights = [point.position[2] for point in file.points.values()]
-    deepest = max(-z if np.isfinite(z) else 0.0 for z in heights)
-    depth = stated or file.depth or deepest
-    anchors = [point.position[2] for point in file.points.values() if point.kind == "fixed"]
+def _not_below(seabed: Seabed, position: Array) -> Point:
+    x, y, z = map(float, position)
+    return x, y, max(z, -seabed.depth_at(x, y))
+
+
+def _depth_below(route: Route, places: Mapping[str, Point], bottom: int | Point, seabed: Seabed) -> float:
+    """Of one line's seabed at the origin. It passes through an anchor that is near enough to be meant to lie on it."""
+    if isinstance(bottom, int):
+        return seabed.depth
+    x, y, z = bottom
+    if z + seabed.depth_at(x, y) > ON_THE_SEABED * seabed.depth_at(x, y):
+        return seabed.depth
+    if places[route.points[0]][2] <= z and not any(seabed.gradient):
+        raise InputError(f"line {route.pieces[0]}: its upper end must be above the seabed")
+    return seabed.rise(x, y) - z
+
+
+def seabed_of(file: Layout, stated: float | None, gradient: tuple[float, float] | None) -> Seabed:
+    """The model's depth and gradient, or else the file's, or else level through the deepest point."""
+    level = Seabed(0.0, gradient or file.gradient)
+    # How deep each point would be, were it moved along the seabed to below the origin.
+    depths = {name: level.rise(*point.position[:2]) - point.position[2] for name, point in file.points.items()}
+    placed = {name: depth for name, depth in depths.items() if np.isfinite(depth)}
+    lowest = max(placed, key=placed.__getitem__, default="")
+    seabed = level._replace(depth=stated or file.depth or placed.get(lowest, 0.0))
+    anchors = [depths[name] for name, point in file.points.items() if point.kind == "fixed"]
     if not (stated or file.depth) and anchors and np.isinf(anchors).all():
         raise InputError("its anchors are on the seabed, and it does not say how deep that is; give structure.depth")
-    if deepest and not 0 < deepest <= (1 + ON_THE_SEABED) * depth:
-        raise InputError(f"a point at {deepest:g} m lies below the seabed at {depth:g} m")
-    return depth
-
-
-def _lifted_to_seabed(file: Layout, depth: float) -> Layout:
-    lowest = [-np.inf, -np.inf, -depth]
-    points = {i: replace(point, position=np.maximum(point.position, lowest)) for i, point in file.points.items()}
-    return replace(file, points=points)
-
-
-def _line(file: Layout, route: Route, depth: float, segments: list[Segment]) -> Line:
-    top, *joints, bottom = (file.points[i] for i in route.points)
-    for i, joint in enumerate(joints):
-        segments[i] = replace(segments[i], clump=joint.weight, buoyancy=joint.buoyancy)
-    top_z, bottom_z = float(top.position[2]), float(bottom.position[2])
-    clearance = float(bottom_z + depth)
-    on_seabed = bottom.kind == "fixed" and bool(clearance <= ON_THE_SEABED * depth)
-    if on_seabed and top_z <= bottom_z:
-        raise InputError(f"line {route.pieces[0]}: its upper end must be above the seabed")
-    return Line(tuple(segments), top_z - bottom_z, on_seabed, clearance, submergence=-top_z)
+    if placed.get(lowest):
+        x, y, z = file.points[lowest].position
+        if not 0 < placed[lowest] <= seabed.depth + ON_THE_SEABED * seabed.depth_at(x, y):
+            raise InputError(f"a point at {-z:g} m lies below the seabed at {seabed.depth_at(x, y):g} m")
+    return seabed
 
 
 def routes_of(file: Layout) -> tuple[list[Route], list[str]]:

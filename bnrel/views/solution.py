@@ -1,0 +1,111 @@
+"""One deterministic solve: its record, and how the terminal, a notebook and ``--json`` show it."""
+
+import math
+import textwrap
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from bnrel.model.quantities.units import FORCE, KILONEWTON
+from bnrel.views.columns import columns
+
+LONGEST_LOADS = 200  # characters
+DECIMALS = 3  # of a motion, in m or deg
+MODEL_SCALE = 1e3  # N: if no force is greater, all are shown in N
+ANGLES = ("roll", "pitch", "yaw")
+JSON_KEYS = ("offset", "demands", "margins", "position", "anchors", "slack", "capsized")
+
+Rows = list[tuple[str, ...]]
+
+
+@dataclass(frozen=True)
+class Solution:
+    """A structure with nothing failed, in SI.
+
+    Attributes
+    ----------
+    offset
+        None if there is no structure, or if it cannot carry the load.
+    demands
+        A line's tension at its fairlead, or the force in a spring or member, tension positive.
+        Removed components are left out.
+    margins
+        The value of each limit state.
+    loads
+        Those that were applied and are not zero, as text in the user's units.
+    position
+        A moored vessel's ``surge``, ``sway``, ``heave``, ``roll``, ``pitch`` and ``yaw``.
+    anchors
+        For each line that has one, the ``horizontal`` and the ``vertical`` pull on it, upwards.
+    slack
+        The tendons that are.
+    capsized
+        Whether the hull has. There is then no offset.
+    """
+
+    offset: float | None
+    demands: Mapping[str, float]
+    margins: Mapping[str, float]
+    loads: Mapping[str, str] = field(default_factory=dict)
+    position: Mapping[str, float] = field(default_factory=dict)
+    anchors: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
+    slack: tuple[str, ...] = ()
+    capsized: bool = False
+
+    def _repr_html_(self) -> str:
+        from bnrel.markup import html_table  # which needs pandas, and so is slow to import
+
+        if self.offset is None and not self.margins:
+            return f"<p>{_no_equilibrium(self)}</p>"
+        offset = [] if self.offset is None else [("offset", f"{self.offset:.4g} m")]
+        return html_table([*offset, *_motions(self), *_forces(self), *self.margins.items()])
+
+
+def solution_answer(solution: Solution) -> dict[str, Any]:
+    return {key: getattr(solution, key) for key in JSON_KEYS}
+
+
+def solution_summary(solution: Solution) -> str:
+    lines = []
+    if solution.loads:
+        applied = ", ".join(f"{name} {text}" for name, text in solution.loads.items())
+        lines.append(textwrap.shorten(f"Under {applied}", LONGEST_LOADS))
+    if solution.offset is not None:
+        lines += [f"Offset {solution.offset:.4g} m", *columns(_motions(solution))]
+        lines += ["", "Forces", *columns(_forces(solution))]
+    elif solution.capsized or not solution.margins:
+        lines.append(_no_equilibrium(solution))
+    if solution.margins:
+        margins = [(name, f"{margin:.5g}") for name, margin in solution.margins.items()]
+        lines += ["", "Limit states, in SI", *columns(margins)]
+    return "\n".join(lines).strip()
+
+
+def _no_equilibrium(solution: Solution) -> str:
+    return "The hull capsizes." if solution.capsized else "The structure cannot carry the load."
+
+
+def _motions(solution: Solution) -> Rows:
+    """Those that show in the decimals."""
+    rows: Rows = []
+    for name, value in solution.position.items():
+        size, unit = (math.degrees(value), "deg") if name in ANGLES else (value, "m")
+        if round(size, DECIMALS):
+            rows.append((name, f"{size:.{DECIMALS}f} {unit:<3}"))
+    return rows
+
+
+def _forces(solution: Solution) -> Rows:
+    unit = FORCE if max(map(abs, solution.demands.values()), default=0.0) < MODEL_SCALE else KILONEWTON
+
+    def shown(force: float) -> str:
+        decimals = 1 if unit == KILONEWTON else DECIMALS
+        return f"{round(force / unit.factor, decimals) + 0.0:.{decimals}f} {unit.symbol}"
+
+    if not solution.anchors:
+        return [(name, shown(force)) for name, force in solution.demands.items()]
+    rows: Rows = [("", "tension", "anchor horizontal", "anchor vertical", "")]
+    for name, force in solution.demands.items():
+        on_anchor = [*map(shown, solution.anchors.get(name, {}).values())] or ["", ""]
+        rows.append((name, shown(force), *on_anchor, "slack" if name in solution.slack else ""))
+    return rows
