@@ -6,10 +6,17 @@ variables:
   heading: {dist: categorical, values: [0 deg, 30 deg, 60 deg], probabilities: [0.5, 0.3, 0.2]}
 structure:
   type: mooring
-  moordyn: spar.dat
+  depth: 200 m
   vessel: {mass: 11500 t, centre_of_gravity: -55 m, waterplane_area: 70 m^2, metacentre: -41 m}
   line_types:
     arm: {chain: {grade: R3, diameter: 100 mm, cov: 0.15}}
     leg: {chain: {grade: R3, diameter: 120 mm, cov: 0.15}}
+  lines:
+    - headings: [180 deg, 300 deg, 60 deg]
+      fairlead: {radius: 7.5 m, depth: 25 m}
+      bridle: {type: arm, length: 50 m, spread: 60 deg}
+      anchor: {radius: 640 m}
+      segments:
+        - {type: leg, length: 620 m}
   load: {force: force, heading: heading, height: 50 m, surge: 6 m}
   fails_when: {offset: 60 m, tilt: 12 deg}

@@ -41,14 +41,17 @@ def add_structure(
     assert subsystem.cascade and outcomes.cascades
     structure, observed = subsystem.cascade.structure, list(subsystem.observed_path_nodes)
     endings, ending = _distinct_endings(counter, subsystem, outcomes)
-    most = _most_configurations(counter, loads, bins[OFFSET].count * (len(SAFE_FAILED) if structure.gauges else 1))
+    is_foregone = (endings.failed == (loss_count(endings.path) >= structure.max_failed)).all()  # by what is lost
+    verdicts = len(SAFE_FAILED) if structure.gauges and not is_foregone else 1
+    most = _most_configurations(counter, loads, bins[OFFSET].count * verdicts)
     configurations = name_configurations(structure, endings, observed, most)
     scenarios = name_scenarios(structure, endings, configurations, observed, most)
 
     _add_scenario(counter, structure, scenarios, scenarios.state[ending], loads)
     _add_configuration(counter, scenarios, configurations, ending)
     add_losses(counter, structure, endings, ending, scenarios.state, _step_count(subsystem, endings.path))
-    causes, below_verdict = (CONFIGURATION, *loads), (CONFIGURATION, STRUCTURE, *loads)
+    causes = (CONFIGURATION, *loads)
+    below_verdict = causes if is_foregone else (CONFIGURATION, STRUCTURE, *loads)
     if structure.assembly.limits:
         _add_counted_verdict(counter, structure, causes, outcomes.cascades.failed)
         _add_response(counter, OFFSET, "The offset", outcomes, below_verdict, bins[OFFSET])

@@ -18,8 +18,9 @@ from bnrel.model.structures.mooring.assumptions import assumptions_of
 from bnrel.model.structures.mooring.built import Built, segment_name
 from bnrel.model.structures.mooring.changes import Change
 from bnrel.model.structures.mooring.from_file import built_from_file, with_static_stiffness
+from bnrel.model.structures.mooring.from_lines import built_from_lines, named
 from bnrel.model.structures.mooring.line_types import LineType
-from bnrel.model.structures.mooring.lines import Lines, built_from_lines, named
+from bnrel.model.structures.mooring.lines import Lines
 from bnrel.model.structures.mooring.pretensions import pretensioned
 from bnrel.model.structures.mooring.routes import seabed_of
 from bnrel.model.structures.mooring.strengths import with_strengths
@@ -115,7 +116,7 @@ class MooringEntries(StructureEntries):
         return ({TILT: tilt} if tilt else {}) | ({SLACK: 1.0} if slack else {})
 
     def _pretension_places(self) -> dict[str, str]:
-        of_groups = {name: f"lines.{i}" for name, (i, _) in named(self.lines or ()).items()}
+        of_groups = {name: f"lines.{member.group}" for name, member in named(self.lines or ()).items()}
         return of_groups | {name: f"changes.{name}" for name, change in self.changes.items() if change.pretension}
 
     def _missing(self, built: Built) -> str:
@@ -135,7 +136,7 @@ class MooringEntries(StructureEntries):
         if self.cables:
             raise InputError("cables: goes with a moordyn file; leave them out of the lines instead")
         groups = self.lines or ()
-        _refuse_too_many(sum(len(group.headings or [0]) for group in groups))
+        _refuse_too_many(len(named(groups)))
         seabed = Seabed(self.depth, self.slope.gradient) if self.slope else Seabed(self.depth)
         return built_from_lines(groups, seabed, self.line_types, self.changes)
 

@@ -1,24 +1,20 @@
-"""A mooring's own ``lines``."""
+"""The entries of a mooring's own ``lines``."""
 
 import cmath
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from bnrel.errors import InputError, unknown, within
+from bnrel.errors import InputError, unknown
 from bnrel.model.entries import Angle, Coordinate, Distance, Entries, Force, Length, varying
 from bnrel.model.quantities.units import FORCE
-from bnrel.model.structures.mooring import doubts
 from bnrel.model.structures.mooring.anchors import Anchor
-from bnrel.model.structures.mooring.built import Built, Makeup, Pretension, segment_name
-from bnrel.model.structures.mooring.changes import Change, Changes, sorted_out
 from bnrel.model.structures.mooring.line_types import LineType
 from bnrel.model.variables.reading import Variable
 from bnrel.physics.constants import GRAVITY, SEAWATER_DENSITY
-from bnrel.physics.mooring.mooring import Mooring
-from bnrel.physics.mooring.parts import NOTHING, Line, Seabed, Segment, Sphere
+from bnrel.physics.mooring.parts import Point, Seabed, Segment, Sphere
 
 
 class SegmentEntries(Entries):
@@ -64,6 +60,14 @@ class Fairlead(Entries):
         return self
 
 
+class Bridle(Entries):
+    """Two arms, from fairleads that lie the ``spread`` to either side of the line's heading."""
+
+    type: str
+    length: Length
+    spread: Angle
+
+
 class Lines(Entries):
     """One line for each heading, or one line to an anchor's position."""
 
@@ -72,6 +76,7 @@ class Lines(Entries):
     segments: Annotated[tuple[SegmentEntries, ...], Field(min_length=1)]
     fairlead: Fairlead = Field(default_factory=Fairlead)
     anchor: Anchor = Field(default_factory=Anchor)
+    bridle: Bridle | None = None
 
     @model_validator(mode="after")
     def _anchor_is_placed(self) -> Self:
@@ -81,6 +86,8 @@ class Lines(Entries):
             raise InputError("place the anchor by one of pretension, anchor.radius and anchor.position")
         if (self.headings is None) == (self.anchor.position is None):
             raise InputError("give headings, or else anchor.position for a single line")
+        if self.bridle and not (self.fairlead.radius and self.places_anchor):
+            raise InputError("a bridle needs its fairlead.radius, and its anchor's radius or position")
         return self
 
     @property
@@ -88,63 +95,20 @@ class Lines(Entries):
         return self.anchor.radius is not None or self.anchor.position is not None
 
     @property
-    def makeup(self) -> Makeup:
-        return Makeup([segment.type for segment in self.segments], self.anchor)
+    def directions(self) -> tuple[float, ...]:
+        return self.headings or (cmath.phase(_place(self.anchor, 0.0)),)
 
-    def changed(self, name: str, changes: Changes) -> Self:
-        """As it is for the line of that name."""
-        segments = []
-        for i, segment in enumerate(self.segments):
-            part = segment_name(name, i)
-            own = {"type": changes.types.get(part, segment.type), "length": changes.lengths.get(part, segment.length)}
-            segments.append(segment.model_copy(update=own))
-        pretension = changes.pretensions.get(name, self.pretension)
-        return self.model_copy(update={"segments": tuple(segments), "pretension": pretension})
-
-    def line(self, heading: float, types: Mapping[str, LineType], seabed: Seabed) -> Line:
-        """An anchor that its pretension is to place starts right below the fairlead."""
-        segments = []
-        for i, segment in enumerate(self.segments):
-            with within(f"segments.{i}.type"):
-                segments.append(segment.segment(types))
-        if segments[-1].sphere != NOTHING:
-            raise InputError("segments: the last one ends at the anchor, and so takes no clump or buoyancy")
+    def placed(self, heading: float, seabed: Seabed, spread: float = 0.0) -> tuple[Point, Point, float]:
+        """A fairlead, the anchor, and the depth of its own seabed. One that a pretension is to place is right below."""
         if self.anchor.depth and any(seabed.gradient):
             raise InputError("anchor.depth: on a slope, every anchor lies on the seabed; leave this out")
         own = seabed._replace(depth=self.anchor.depth or seabed.depth)
-        top, level = _place(self.fairlead, heading), self.fairlead.height - self.fairlead.depth
+        top, level = _place(self.fairlead, heading + spread), self.fairlead.height - self.fairlead.depth
         bottom = _place(self.anchor, heading) if self.places_anchor else top
         depth = own.depth_at(bottom.real, bottom.imag)
         if min(depth, own.depth_at(top.real, top.imag)) <= -level:
             raise InputError("fairlead.depth: the fairlead must be above the seabed, and above its anchor")
-        ends = (top.real, top.imag, level), (bottom.real, bottom.imag, -depth)
-        return Line(tuple(segments), *ends, own.depth)
-
-
-def named(groups: Sequence[Lines]) -> dict[str, tuple[int, float]]:
-    """Each line's group and heading."""
-    found = [(i, heading) for i, group in enumerate(groups) for heading in group.headings or [0.0]]
-    return {f"line_{number}": each for number, each in enumerate(found, 1)}
-
-
-def built_from_lines(
-    groups: Sequence[Lines], seabed: Seabed, stated: Mapping[str, LineType], changes: Mapping[str, Change]
-) -> Built:
-    types, names = {name: line_type.completed() for name, line_type in stated.items()}, named(groups)
-    with within("changes"):
-        changed = sorted_out(changes, {name: groups[i].makeup for name, (i, _) in names.items()}, types)
-    lines, makeups, pretensions = [], {}, {}
-    for name, (i, heading) in names.items():
-        own = groups[i].changed(name, changed)
-        if own.anchor.position:
-            heading = cmath.phase(complex(*own.anchor.position))
-        with within(f"lines.{i}"):
-            lines.append(own.line(heading, types, seabed))
-        makeups[name] = own.makeup
-        if own.pretension:
-            pretensions[name] = Pretension(own.pretension, None if own.places_anchor else heading)
-    warnings = doubts.of_depths([*(line.depth for line in lines), seabed.depth])
-    return Built(Mooring(tuple(lines), seabed), makeups, types, changed.capacities, pretensions, warnings=warnings)
+        return (top.real, top.imag, level), (bottom.real, bottom.imag, -depth), own.depth
 
 
 def _place(end: Fairlead | Anchor, heading: float) -> complex:
