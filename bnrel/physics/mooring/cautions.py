@@ -22,6 +22,7 @@ TENDON = (
     "load onto the others, and nothing sets down. Tensions may be far too low or too high; give structure.vessel"
 )
 TILTED = f"the hull tilts by more than {MODERATE_TILT} deg, where a fixed metacentre is in doubt; give fails_when.tilt"
+AGROUND = "the vessel drifts so far up the slope that it would be aground; give fails_when.offset"
 OFF_CURVE = "a line's tension is past the end of its tension-strain curve, whose last stretch is then extended"
 OUT_OF_REACH = "a line cannot be brought to its random pretension, and gets the nearest that it can"
 
@@ -34,6 +35,9 @@ def of(mooring: "Mooring", found: Equilibria, loads: Mapping[str, Array], stands
         cautions[TILTED] = stands & (found.tilt > math.radians(MODERATE_TILT))
     else:
         cautions[TENDON] = in_any(found.is_steep & mooring.is_anchored)
+    if any(mooring.seabed.gradient):
+        lowest = min(line.fairlead[2] for line in mooring.lines if line.fairlead)
+        cautions[AGROUND] = found.origin[:, :2] @ mooring.seabed.gradient - mooring.seabed.depth > lowest
     if mooring.caissons:
         cautions[LIFTED] = in_any(found.is_lifted[:, mooring.caissons])
     if mooring.pretensions:

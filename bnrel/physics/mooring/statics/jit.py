@@ -16,7 +16,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 # With no reference counts an array costs nothing to pass. A division by zero gives infinity, as in NumPy.
 OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 INNER: dict[str, Any] = {"no_cpython_wrapper": True}
-NOTICE = "Preparing the mooring solver for this machine. That is done once, and takes some twenty seconds."
+NOTICE = "Preparing the mooring solver for this machine. That is done once, and takes about half a minute."
 
 
 def compiled(function: Function) -> Function:
