@@ -19,13 +19,6 @@ class SolverError(RuntimeError):
     """A solver found no answer that can be trusted."""
 
 
-class ComponentError(SolverError):
-    """One that a solver can put down to a component. Its arguments are the cause, and the component's position."""
-
-    def __str__(self) -> str:
-        return str(self.args[0])
-
-
 class BnrelWarning(UserWarning):
     """The answer stands, but with a reservation that the message states."""
 

@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import Field
 
 from bnrel.arrays import Array
-from bnrel.errors import ComponentError, InputError, SolverError
+from bnrel.errors import InputError, SolverError
 from bnrel.model.entries import Entries, Length, choice
 from bnrel.model.node_names import ACCIDENT
 from bnrel.model.quantities.terms import Scope, Term, names_in
@@ -84,14 +84,11 @@ class Assembly:
                 raise
             if len(lost) == 1:
                 case = described_case(self.components, lost, loads, 0, self.load_units)
-                raise SolverError(f"{self.with_component(error)}; {case}") from None
+                raise SolverError(f"{error}; {case}") from None
             for half in np.array_split(np.arange(len(lost)), 2):
                 own_loads = {name: load[half] for name, load in loads.items()}
                 self.respond(lost[half], own_loads, None if capacities is None else capacities[half])
             raise
-
-    def with_component(self, error: SolverError) -> str:
-        return f"{self.components[error.args[1]]}: {error}" if isinstance(error, ComponentError) else str(error)
 
     def require_complete(self) -> None:
         if self.incomplete:
