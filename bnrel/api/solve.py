@@ -13,8 +13,8 @@ from bnrel.errors import BnrelWarning, InputError, within
 from bnrel.model.quantities.terms import Scope, parse_term
 from bnrel.model.quantities.units import LENGTH, ONE
 from bnrel.model.structures.assembly import StructuralSystem
-from bnrel.physics.mooring.equilibria import Equilibria
-from bnrel.physics.mooring.mooring import CAPSIZED, Mooring
+from bnrel.physics.mooring.equilibria import Equilibria, has_capsized
+from bnrel.physics.mooring.mooring import Mooring
 from bnrel.physics.structure import Response
 from bnrel.views.solution import Solution
 
@@ -71,7 +71,7 @@ def _with_vessel(solution: Solution, lines: Sequence[str], mooring: Mooring, fou
             lines[i]: {"horizontal": float(horizontal[0, i]), "vertical": float(vertical[0, i]) + 0.0} for i in anchored
         },
         slack=tuple(lines[i] for i in np.flatnonzero(mooring.slack_tendons(found)[0]).tolist()),
-        capsized=bool(found.tilt[0] >= CAPSIZED),
+        capsized=bool(has_capsized(found.states)[0]),
     )
 
 

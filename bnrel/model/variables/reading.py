@@ -99,10 +99,15 @@ def at_median(variable: Variable, values: Values) -> Array:
 
 def median_of(variable: Variable, scope: Scope) -> float:
     """With every variable that it reads at its own median."""
+    return float(at_median(variable, medians_behind(variable, scope)))
+
+
+def medians_behind(variable: Variable, scope: Scope) -> dict[str, Array]:
+    """The constants, and the variables that it reads."""
     values = dict(scope.constants)
     for name in in_order(scope.variables, variable.names):
         values[name] = at_median(scope.variables[name], values)
-    return float(at_median(variable, values))
+    return values
 
 
 def _customary(unit: Unit, scope: Scope) -> Unit:

@@ -5,10 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bnrel.arrays import TINY, Array
+from bnrel.arrays import Array
 
 ELLIPSE = (2.0, 2.0)
-LEAST_LEFT = 1e-6  # of an anchor's capacity one way, once the pull the other way has used all of it up
+LEAST_CAPACITY = 1e-9  # N
+LEAST_LEFT = 1e-9  # of an anchor's capacity one way, when the pull the other way has all but used it up
 
 
 class Envelope(NamedTuple):
@@ -22,16 +23,19 @@ class Envelope(NamedTuple):
     other: str = ""
     exponents: tuple[float, float] = ELLIPSE
 
-    def demand(self, horizontal: Array, vertical: Array, loads: Mapping[str, Array]) -> Array:
-        """The capacity at which the anchor would just fail. A downward pull does it no harm."""
+    def demands(self, horizontal: Array, vertical: Array, loads: Mapping[str, Array]) -> tuple[Array, Array]:
+        """The capacity at which the anchor would just fail, and the share of the other that is used.
+
+        Once all of the other is, the anchor fails by that share, and each is set against its own pull alone. A downward
+        pull does no harm.
+        """
         pulls = horizontal, np.maximum(vertical, 0.0)
         own, other = (1, 0) if self.is_vertical else (0, 1)
         if not self.other:
-            return pulls[own]
-        capacity = np.maximum(loads[self.other], TINY)
-        used = (np.minimum(pulls[other], capacity) / capacity) ** self.exponents[other]
-        left = (1 - used) ** (1 / self.exponents[own])
-        return np.where(left > LEAST_LEFT, pulls[own] / np.maximum(left, LEAST_LEFT), sum(pulls) / LEAST_LEFT)
+            return pulls[own], np.zeros(len(horizontal))
+        share = pulls[other] / np.maximum(loads[self.other], LEAST_CAPACITY)
+        left = 1 - np.where(share < 1, share, 0.0) ** self.exponents[other]
+        return pulls[own] / np.maximum(left ** (1 / self.exponents[own]), LEAST_LEFT), share
 
 
 def caisson_capacity(

@@ -1,5 +1,6 @@
 """A batch of a mooring's equilibria, and what can be read from them."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -9,6 +10,7 @@ from bnrel.arrays import Array
 from bnrel.physics.mooring.statics import records
 
 MOTIONS = ("surge", "sway", "heave", "roll", "pitch", "yaw")
+CAPSIZED = math.radians(45)  # far past the tilt at which a hull floods, and at which a metacentre means anything
 STEEP = 3  # V over H at the anchor, from which a line counts as a tendon
 
 
@@ -38,11 +40,10 @@ class Equilibria:
         yaw = np.arctan2(w * z + x * y, 0.5 - y * y - z * z)
         return dict(zip(MOTIONS, [*self.origin.T, roll, pitch, yaw], strict=True))
 
-    @cached_property
+    @property
     def tilt(self) -> Array:
         """Of the vessel's vertical axis."""
-        _, x, y, _ = self._rotation
-        return np.asarray(2 * np.arcsin(np.minimum(_magnitude(x, y), 1.0)))
+        return _tilt(self.states)
 
     def excursion(self, point: complex) -> Array:
         """How far a point of the waterplane, x + iy, has moved in plan."""
@@ -81,6 +82,15 @@ class Equilibria:
         """Whether each tendon, were it straight, would have lost its pull. Its own weight stretches it so much."""
         pulls = self.is_lifted & (self.forces[..., records.VERTICAL] > 0)
         return self.holding & ~(pulls & (self.forces[..., records.EXCESS] > own_stretch))
+
+
+def has_capsized(states: Array) -> Array:
+    return _tilt(states) >= CAPSIZED
+
+
+def _tilt(states: Array) -> Array:
+    _, x, y, _ = states[:, -4:].T
+    return np.asarray(2 * np.arcsin(np.minimum(_magnitude(x, y), 1.0)))
 
 
 def _magnitude(a: Array, b: Array) -> Array:

@@ -3,7 +3,6 @@
 With a hull, all six degrees of freedom are free. Without one, heave, roll and pitch are held.
 """
 
-import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -11,11 +10,11 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from bnrel.arrays import Array
+from bnrel.arrays import TINY, Array
 from bnrel.errors import SolverError
 from bnrel.physics.mooring import cautions
 from bnrel.physics.mooring.anchors import Envelope
-from bnrel.physics.mooring.equilibria import Equilibria
+from bnrel.physics.mooring.equilibria import Equilibria, has_capsized
 from bnrel.physics.mooring.parts import Hull, Junction, Line, Point, Seabed
 from bnrel.physics.mooring.pretension import Tensioner, adjust
 from bnrel.physics.mooring.shapes import shape
@@ -27,7 +26,6 @@ if TYPE_CHECKING:
     from bnrel.physics.mooring.statics.batches import Cases, Solved
 
 IN_PLAN = np.array([True, True, False, False, False, True])  # surge, sway and yaw
-CAPSIZED = math.radians(45)  # far past the tilt at which a hull floods, and at which a metacentre means anything
 TILT, SLACK, TENSIONS = "tilt", "slack", "tensions"  # readings
 
 
@@ -45,8 +43,9 @@ class Mooring:
 
     Other forces come in sets such as ``wind_force``, ``wind_heading`` and ``wind_height``. ``surge`` (m) moves the
     vessel on along that heading after equilibrium. A line's failure modes are its segments from the top down, and last
-    of all its anchor. That takes the whole pull, unless it has one of the ``envelopes``. The offset is that of the
-    point ``offset_at``, x + iy. ``caissons`` are the lines whose anchors hold no uplift that is known.
+    of all its anchor. That takes the whole pull, unless it has one of the ``envelopes``, with their two modes.
+    The offset is that of the point ``offset_at``, x + iy. ``caissons`` are the lines whose anchors hold no uplift that
+    is known.
     """
 
     lines: tuple[Line, ...]
@@ -61,7 +60,11 @@ class Mooring:
 
     @property
     def modes(self) -> int:
-        return max(len(line.segments) for line in self.lines) + 1
+        return self.anchor_mode + (2 if self.envelopes else 1)
+
+    @property
+    def anchor_mode(self) -> int:
+        return max(len(line.segments) for line in self.lines)
 
     def respond(self, lost: Array, loads: Mapping[str, Array], capacities: Array | None = None) -> Response:
         return self.response(self.loaded(lost, loads), loads)
@@ -71,13 +74,15 @@ class Mooring:
         holding = self._holding(lost)
         cases = self._cases(holding, loads, _pushes(loads, holding))
         is_free = IN_PLAN | bool(self.hull)
-        solved = self._solve(cases, np.tile(self._rigging.state, (len(lost), 1)), is_free, self._has_storm_stiffness)
-        if np.any(loads["surge"]):
-            if self._has_storm_stiffness:
-                cases = cases._replace(segments=self._stiffened(cases.segments, solved))
-            moved = self._moved(solved.states, loads["surge"] * np.exp(1j * loads["heading"]))
-            solved = self._solve(cases, moved, is_free & ~IN_PLAN)
-        return Equilibria(holding, solved.states, solved.forces)
+        mean = self._solve(cases, np.tile(self._rigging.state, (len(lost), 1)), is_free, self._has_storm_stiffness)
+        if not np.any(loads["surge"]):
+            return Equilibria(holding, mean.states, mean.forces)
+        if self._has_storm_stiffness:
+            cases = cases._replace(segments=self._stiffened(cases.segments, mean))
+        moved = self._moved(mean.states, loads["surge"] * np.exp(1j * loads["heading"]))
+        surged = self._solve(cases, moved, is_free & ~IN_PLAN)
+        states = np.where(has_capsized(mean.states)[:, None], mean.states, surged.states)  # no surge rights a hull
+        return Equilibria(holding, states, surged.forces)
 
     def held(self, lost: Array, loads: Mapping[str, Array], position: Array) -> Equilibria:
         """With the origin held at a ``position``, x + iy, with no yaw. Of the ``loads``, no force is applied."""
@@ -89,12 +94,15 @@ class Mooring:
 
     def response(self, found: Equilibria, loads: Mapping[str, Array]) -> Response:
         horizontal, vertical = found.anchor_loads
-        demands = np.dstack([found.segment_tensions, np.sqrt(horizontal * horizontal + vertical * vertical)])
+        on_anchors = [np.sqrt(horizontal * horizontal + vertical * vertical)]
+        if self.envelopes:
+            on_anchors.append(np.zeros(horizontal.shape))
         for i, envelope in self.envelopes.items():
-            demands[:, i, -1] = envelope.demand(horizontal[:, i], vertical[:, i], loads)
+            on_anchors[0][:, i], on_anchors[1][:, i] = envelope.demands(horizontal[:, i], vertical[:, i], loads)
+        demands = np.dstack([found.segment_tensions, *on_anchors])
         stands, readings = cautions.in_any(found.holding), {TENSIONS: found.tensions}
         if self.hull:
-            stands &= found.tilt < CAPSIZED
+            stands &= ~has_capsized(found.states)
             readings |= {**found.position, TILT: found.tilt, SLACK: cautions.in_any(self.slack_tendons(found))}
         doubts = cautions.of(self, found, loads, stands)
         return Response(demands, found.excursion(self.offset_at), stands, found.tensions, doubts, readings=readings)
@@ -164,7 +172,7 @@ class Mooring:
         from bnrel.physics.mooring.statics.batches import solve
 
         solved = solve(self._rigging.site, self._rigging.knots, cases, states, is_free, with_pieces)
-        if not solved.found.all():
+        if not solved.found.all() and not has_capsized(solved.states[~solved.found]).all():  # then no matter where
             raise SolverError("no equilibrium was found")
         return solved
 
@@ -203,7 +211,9 @@ class Mooring:
                     lengths = pieces["length"] * (pieces["segment"] == position)
                     tension = (lengths * (pieces["first"] + pieces["last"]) / 2).sum(1) / own["length"]
                     stiffness = segment.storm_stiffness.constant + segment.storm_stiffness.per_tension * tension
-                    longer = 1 + segment.strain(tension) - tension / stiffness
+                    static_strain = segment.strain(tension)
+                    stiffness = np.maximum(stiffness, tension / (static_strain + TINY))  # it is never softer
+                    longer = 1 + static_strain - tension / stiffness
                     own["length"] *= longer
                     own["wet_weight"] /= longer
                     own["dry_weight"] /= longer

@@ -10,6 +10,7 @@ from bnrel.arrays import Array
 from bnrel.physics.constants import GRAVITY, SEAWATER_DENSITY
 
 Point = tuple[float, float, float]
+Curve = tuple[tuple[float, float], ...]  # of tension and strain
 
 
 class Sphere(NamedTuple):
@@ -47,7 +48,7 @@ class Segment:
     axial_stiffness: float
     friction: float = 0.0
     dry_weight: float | None = None
-    curve: tuple[tuple[float, float], ...] = ()
+    curve: Curve = ()
     storm_stiffness: StormStiffness | None = None
     sphere: Sphere = NOTHING
 

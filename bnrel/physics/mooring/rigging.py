@@ -8,15 +8,16 @@ import numpy as np
 
 from bnrel.arrays import Array
 from bnrel.errors import SolverError
-from bnrel.physics.mooring.parts import Hull, Junction, Line, Seabed, Segment
+from bnrel.physics.mooring.parts import Curve, Hull, Junction, Line, Seabed, Segment
 from bnrel.physics.mooring.statics import records
 from bnrel.physics.mooring.statics.balance import Site
 from bnrel.physics.mooring.statics.batches import Cases, Solved, solve, tabulate
-from bnrel.physics.mooring.statics.shooting import SLACK
+from bnrel.physics.mooring.statics.shooting import SLACK, TOUCHING
 
 HELD = np.zeros(6, bool)
 UPRIGHT = (0.0, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0)  # the hull's part of a state
-LEAST_WEIGHT = 1e-12  # of EA: what a weightless line weighs in all, which gives it a shape when slack
+# What a weightless line weighs in all, which gives it a shape when slack: shares of its EA, and of its other weights.
+LEAST_WEIGHT, LEAST_SHARE = 1e-12, 1e-6
 LEAST_STRAIN = 1e-4  # whose tension scales the forces of a mooring with next to no weight
 LEAST_LEVER = 1e-3  # of the longest line
 LEAST_STANDOFF = 1e-4  # of the longest line: a junction with no size comes to rest on the seabed over this distance
@@ -25,7 +26,7 @@ LEAST_STANDOFF = 1e-4  # of the longest line: a junction with no size comes to r
 SLACK_ROWS, ROWS = 200, 4000
 SLACK_BELOW = 1e-5  # of the line's weight
 TAUT_AT = 100  # times the force that doubles the line's length
-SAME_SPAN = 1e-11  # of the line's length
+SAME_SPAN, LONGEST_RETREAT = 1e-11, 1e-4  # of the line's length. The span only grows with H, but for rounding.
 
 
 @dataclass(frozen=True)
@@ -41,8 +42,8 @@ class Rigging:
     @classmethod
     def of(cls, lines: Sequence[Line], junctions: Sequence[Junction], seabed: Seabed, hull: Hull | None) -> Self:
         """With first guesses only."""
-        knots: dict[tuple[tuple[float, float], ...], int] = {}
-        segments = [_segment(line, i, knots) for line in lines for i in range(len(line.segments))]
+        knots: dict[Curve, int] = {}
+        segments = [_segment(line, i, seabed, knots) for line in lines for i in range(len(line.segments))]
         line_records = np.concatenate([_line(line) for line in lines])
         line_records["first_segment"] = np.cumsum(line_records["segments"]) - line_records["segments"]
         reach = max(line.length for line in lines)
@@ -100,7 +101,7 @@ class Rigging:
         slack = np.geomspace(SLACK, SLACK_BELOW, SLACK_ROWS, endpoint=False) * own.weight
         tensions = np.append(slack, np.geomspace(SLACK_BELOW * own.weight, taut, ROWS))
         spans, table = tabulate(self.lines, number, self.segments, self.knots, tensions)
-        if np.isnan(spans).any():
+        if not (np.maximum.accumulate(spans) - spans <= LONGEST_RETREAT * line.length).all():
             raise SolverError("the catenary solver did not converge")
         # Up to the first span the line lies slack, and the next few differ from it by no more than rounding.
         apart = np.flatnonzero(np.diff(np.maximum.accumulate(spans), prepend=0.0) > SAME_SPAN * line.length)
@@ -111,10 +112,10 @@ class Rigging:
 
 def _least_weight(line: Line) -> float:
     """Per length."""
-    return LEAST_WEIGHT / line.compliance
+    return max(LEAST_WEIGHT / line.compliance, LEAST_SHARE * line.weight / line.length)
 
 
-def _segment(line: Line, i: int, knots: dict[tuple[tuple[float, float], ...], int]) -> tuple[float, ...]:
+def _segment(line: Line, i: int, seabed: Seabed, knots: dict[Curve, int]) -> tuple[float, ...]:
     """``knots`` gains its curve, with where that starts."""
     segment, least = line.segments[i], _least_weight(line)
     wet_weight = segment.wet_weight if abs(segment.wet_weight) > least else least
@@ -122,9 +123,17 @@ def _segment(line: Line, i: int, knots: dict[tuple[tuple[float, float], ...], in
     first_knot = knots.setdefault(segment.curve, sum(map(len, knots)))
     standoff = min(segment.sphere.radius, *(neighbour.length / 2 for neighbour in line.segments[i : i + 2]))
     lies_to_end = all(_can_lie(each, least) for each in line.segments[i:])
-    friction = segment.friction if line.anchor else 0.0  # above a junction, it would shield the lines below
+    # Where the line rises again, or goes on to a junction, nothing says which way it would slide.
+    friction = segment.friction if lies_to_end and _ends_on_seabed(line, seabed) else 0.0
     own = segment.length, wet_weight, dry_weight, segment.axial_stiffness, friction, first_knot, len(segment.curve)
     return *own, *segment.sphere, standoff, lies_to_end
+
+
+def _ends_on_seabed(line: Line, seabed: Seabed) -> bool:
+    if not line.anchor:
+        return False
+    x, y, z = line.anchor
+    return z + line.depth - seabed.rise(x, y) <= 2 * TOUCHING * line.length
 
 
 def _can_lie(segment: Segment, least_weight: float) -> bool:

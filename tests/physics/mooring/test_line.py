@@ -7,9 +7,9 @@ import pytest
 from scipy.integrate import quad
 from scipy.optimize import brentq
 
+from benchmarks.random_moorings import random_line, random_seabed
 from bnrel.physics.mooring.mooring import Mooring
 from bnrel.physics.mooring.parts import Line, Seabed, Segment, Sphere
-from tests.random_moorings import random_line, random_seabed
 
 # Awkward single lines, several with inputs from MoorPy's tests. Answers closed by quadrature. End A is the anchor.
 CASES = pd.read_csv(Path(__file__).parents[2] / "data" / "catenaries.csv", index_col="name")
@@ -157,7 +157,7 @@ def test_any_line_meets_the_conditions_of_equilibrium(seed):
             assert abs(z if segment.wet_weight < 0 else z + seabed.depth_at(x, 0)) < close
             rise = 0.0 if segment.wet_weight < 0 else slope
             assert vertical < force - rise * horizontal
-            drag = max(segment.wet_weight, 0) * (segment.friction - rise) / np.hypot(1, rise)
+            drag = max(segment.wet_weight, 0) * (friction(line, seabed, piece.segment) - rise) / np.hypot(1, rise)
             tensions = np.maximum(horizontal * np.hypot(1, rise) - drag * np.linspace(0, piece.length, 2001), 0)
             across = piece.length * (1 + segment.strain(tensions).mean()) / np.hypot(1, rise)
             horizontal = tensions[-1] / np.hypot(1, rise)
@@ -165,6 +165,12 @@ def test_any_line_meets_the_conditions_of_equilibrium(seed):
         previous = piece.segment
     is_slack = solved(mooring)[0] < 1e-9 * line.weight
     assert x > line.anchor[0] if is_slack else (x, z) == pytest.approx(line.anchor[::2], abs=close)
+
+
+def friction(line, seabed, number):
+    """It acts only where the line can lie on to its anchor."""
+    lies = all(each.wet_weight >= 0 and not each.sphere.radius for each in line.segments[number:])
+    return line.segments[number].friction * (lies and line.anchor[2] == -seabed.depth_at(line.anchor[0], 0))
 
 
 def hung(piece, segment, x, z, seabed, close):
@@ -177,5 +183,6 @@ def hung(piece, segment, x, z, seabed, close):
     for start in np.arange(4) * piece.length / 4:
         x, z = (at + quad(slope, start, start + piece.length / 4, args=(axis,))[0] for axis, at in enumerate((x, z)))
         assert z > -seabed.depth_at(x, 0) - close
-        assert abs(z) < close or piece.weight == (segment.dry_weight if z > 0 else segment.wet_weight)
+        weight = segment.dry_weight if z > 0 else segment.wet_weight
+        assert abs(z) < close or piece.weight == pytest.approx(weight, abs=0 if weight else 0.01)
     return x, z, piece.vertical - piece.weight * piece.length

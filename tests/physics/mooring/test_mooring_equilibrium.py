@@ -6,12 +6,11 @@ from scipy.optimize import brentq
 from scipy.spatial.transform import Rotation
 
 import bnrel
+from benchmarks.random_moorings import KINDS, random_bridles, random_cases
 from bnrel.physics.mooring.mooring import Mooring
 from bnrel.physics.mooring.parts import Hull, Line, Seabed, Segment, StormStiffness
-from tests.random_moorings import random_bridles, random_cases, random_spread, random_tension_legs
 
 CHAIN = (Segment(850, 5844, 3.27e9, 0.5),)
-KINDS = {"spread": random_spread, "tension legs": random_tension_legs, "bridles": random_bridles}
 
 
 def one_chain(fairlead, anchor):

@@ -5,7 +5,8 @@ from collections.abc import Collection, Iterator
 
 from bnrel.model.structures.mooring.built import Built, anchor_name, uplift_name
 from bnrel.model.structures.mooring.line_types import USUAL_LINK
-from bnrel.physics.mooring.mooring import CAPSIZED, Mooring
+from bnrel.physics.mooring.equilibria import CAPSIZED
+from bnrel.physics.mooring.mooring import Mooring
 
 
 def assumptions_of(built: Built, loads: Collection[str]) -> tuple[str, ...]:
@@ -22,8 +23,8 @@ def _of_vessel(mooring: Mooring, loads: Collection[str]) -> Iterator[str]:
         return
     yield "The mooring is quasi-static, and the hull is free in six degrees. A break causes no overshoot."
     yield (
-        f"The hull keeps its waterplane area and its metacentre, {hull.metacentre - hull.centre_of_gravity[2]:.4g} m "
-        f"above the centre of gravity, until it capsizes at a tilt of {math.degrees(CAPSIZED):g} deg."
+        f"The hull keeps its waterplane area and its GM of {hull.metacentre - hull.centre_of_gravity[2]:.4g} m, "
+        f"until it capsizes at a tilt of {math.degrees(CAPSIZED):g} deg."
     )
     if not has_heights:
         yield "The forces act at the waterline, since they are given no height."

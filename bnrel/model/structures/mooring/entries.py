@@ -26,7 +26,8 @@ from bnrel.model.structures.mooring.routes import seabed_of
 from bnrel.model.structures.mooring.strengths import with_strengths
 from bnrel.model.structures.mooring.vessel import Slope, Vessel
 from bnrel.model.variables.reading import Variable, median_of
-from bnrel.physics.mooring.mooring import CAPSIZED, SLACK, TENSIONS, TILT, Mooring
+from bnrel.physics.mooring.equilibria import CAPSIZED
+from bnrel.physics.mooring.mooring import SLACK, TENSIONS, TILT, Mooring
 from bnrel.physics.mooring.parts import Seabed
 from bnrel.readers.mooring.files import read_layout
 

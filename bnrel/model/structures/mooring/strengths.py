@@ -1,15 +1,23 @@
 """A mooring's capacities: one for each segment, and one or two for each anchor."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import replace
 
-from bnrel.model.quantities.terms import Scope
+import numpy as np
+
+from bnrel.errors import InputError
+from bnrel.model.quantities.terms import Quantity, Scope
+from bnrel.model.quantities.units import ONE
 from bnrel.model.structures.assembly import Strength
 from bnrel.model.structures.mooring.built import Built, anchor_name, segment_name, uplift_name
-from bnrel.model.variables.distributions import Distribution
-from bnrel.model.variables.reading import Variable, median_of
+from bnrel.model.variables.distributions import Distribution, certain
+from bnrel.model.variables.reading import Variable, medians_behind
 from bnrel.physics.mooring.anchors import Envelope
 from bnrel.physics.mooring.mooring import Mooring
+
+ALL_OF_IT = certain(Quantity(1.0, ONE))
+WEAK = -3.0  # the normal score at which an anchor's two capacities are compared
 
 
 def with_strengths(built: Built, scope: Scope) -> tuple[Built, tuple[Strength, ...]]:
@@ -32,21 +40,33 @@ def with_strengths(built: Built, scope: Scope) -> tuple[Built, tuple[Strength, .
             envelopes[i] = Envelope(is_vertical, other if other in held else "", line.anchor.interaction)
             if other in held:
                 loads[other] = _as_load(held.pop(other))
+                strengths.append(Strength(f"{other}_share", i, built.solver.anchor_mode + 1, ALL_OF_IT))
         elif line.anchor.caisson:
             caissons.append(i)
-        strengths += [Strength(part, i, built.solver.modes - 1, capacity) for part, capacity in held.items()]
+        strengths += [Strength(part, i, built.solver.anchor_mode, capacity) for part, capacity in held.items()]
+    _refuse_idle_interaction(built, envelopes)
     solver = replace(built.solver, envelopes=envelopes, caissons=tuple(caissons))
     return replace(built, solver=solver, loads=loads), tuple(strengths)
 
 
 def _uplift_matters_more(mooring: Mooring, number: int, capacities: list[Distribution], scope: Scope) -> bool:
-    """If it alone is random, or else if the line would use more of it when pulled straight."""
+    """If it alone is random, or else if the line would use more of a weak one when pulled straight."""
     horizontal, vertical = capacities
     if (horizontal.kind == "certain") != (vertical.kind == "certain"):
         return horizontal.kind == "certain"
     top, anchor = mooring.ends[number]
     span, rise = math.dist(top[:2], anchor[:2]), top[2] - anchor[2]
-    return rise * median_of(horizontal, scope) > span * median_of(vertical, scope)
+    weak_horizontal, weak_vertical = (
+        each.law(medians_behind(each, scope)).value(np.array(WEAK)) for each in capacities
+    )
+    return bool(rise * weak_horizontal > span * weak_vertical)
+
+
+def _refuse_idle_interaction(built: Built, envelopes: Mapping[int, Envelope]) -> None:
+    anchors = [line.anchor for line in built.lines.values()]
+    used = {id(anchors[i]) for i, envelope in envelopes.items() if envelope.other}
+    if any(anchor and "interaction" in anchor.model_fields_set and id(anchor) not in used for anchor in anchors):
+        raise InputError("anchor.interaction: needs both an uplift, and a capacity or a caisson")
 
 
 def _as_load(capacity: Distribution) -> Variable:

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 from bnrel.arrays import Array
 from bnrel.physics.mooring.statics.balance import XYZ, Balance, Case, Site, cross, vector, weigh
+from bnrel.physics.mooring.statics.catenary import magnitude
 from bnrel.physics.mooring.statics.jit import compiled, inlined
 from bnrel.physics.mooring.statics.records import Workings
 
@@ -18,6 +19,9 @@ from bnrel.physics.mooring.statics.records import Workings
 # that is then slow to settle may end on more.
 TOLERANCE, GREATEST_TOLERANCE, STEPS_PER_DECADE = 1e-8, 1e-4, 40
 MOST_STEPS = 5000
+# Friction is taken to hold a line across a slope, and so a slack bridle that lies there could be led round for ever.
+# The force left over may grow to what friction then holds anyway, as this power of the share of the steps taken.
+STICKING = 4
 FORGIVEN = 4  # steps that end uphill
 UPHILL = 0.5  # of the energy's slope at a step's start: a step that ends more steeply uphill was too long
 WARY_AFTER = 100  # steps, from which none may end uphill at all. That is slower, and cannot go round in circles.
@@ -49,7 +53,8 @@ def settle(site: Site, case: Case, state: Array, work: Workings, balance: Balanc
         ascent = -_dot(balance.left, step)
         if iteration % STEPS_PER_DECADE == STEPS_PER_DECADE - 1:
             tolerance = min(10 * tolerance, GREATEST_TOLERANCE)
-        is_settled = _is_balanced(site, balance, tolerance * at_work)
+        stuck = magnitude(*site.gradient) * site.weight * (iteration / MOST_STEPS) ** STICKING
+        is_settled = _is_balanced(site, balance, tolerance * at_work + stuck)
         if ascent > (UPHILL if iteration < WARY_AFTER else 0.0) * descent and not is_settled:
             forgiven += 1
             if forgiven > FORGIVEN and stride > LEAST_STRIDE:

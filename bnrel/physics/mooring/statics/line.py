@@ -28,11 +28,12 @@ from bnrel.physics.mooring.statics.shooting import (
 
 # Steps, as shares of the force. The last one is still taken, so its square is about the error that is left.
 EXACT, LOOSE = 1e-7, 0.3
+PLIANT = 10  # lengths by which an end may move for a step as large as the force, before that move is what counts
 COLLAPSED = 1e-13  # a bracket that is this narrow holds the root
-CLOSED = 1e-6  # of the length: a greater miss is no solution
+CLOSED, NEARLY_CLOSED = 1e-6, 1e-4  # of the length: a greater miss is no solution; or where a gap jumps across zero
 ROUNDING = 1e-14  # of the lengths at work
 BOLD_STEPS, MOST_STEPS = 6, 400
-SHRINKING = 0.75  # of the step before: a longer one is making too little headway, and the bracket is halved instead
+SHRINKING = 0.75  # of the step or the gap before: more is too little headway, and a bracket is halved or sought
 LONGEST_STEP = 3  # times the forces at work
 LARGEST_DROP = 10  # H is divided by no more than this, until it is seen to be going slack
 PIECES_PER_SEGMENT = 8  # at most, and so also arches
@@ -131,7 +132,7 @@ def traverse(line: Record, segments: Array, work: Workings, tolerance: float) ->
         row, aim, step = _close_arch(line, segments, work, line.aims[slot], tolerance)
         if not abs(step) < math.inf:
             break
-        unclosed = max(unclosed, abs(step) / magnitude(start.horizontal, aim))
+        unclosed = max(unclosed, _size_of_step(line, work.places[row], step, magnitude(start.horizontal, aim)))
         line.aims[slot] = aim + step
         work.places[START] = work.places[row]
         give = -min(gap_slope(line, start, BY_AIM), -ROUNDING * line.length / (line.weight + abs(aim)))
@@ -165,27 +166,39 @@ def _close_arch(
     line: Record, segments: Array, work: Workings, aim: float, tolerance: float
 ) -> tuple[int, float, float]:
     """The row of the place at which it ends, its aim, and the step in that which is still to take."""
-    low, high, stride = -math.inf, math.inf, math.inf
+    low, high, stride, last_gap = -math.inf, math.inf, math.inf, math.inf
     for _ in range(MOST_STEPS):
         row = shoot(line, segments, work, aim)
         end, scale = work.places[row], magnitude(work.places[START].horizontal, aim)
         slope = gap_slope(line, end, BY_AIM)
         step = -end.gap / slope if slope < 0 else math.copysign(math.inf, end.gap)
         low, high = (aim, high) if end.gap > 0 else (low, aim)
-        if high - low <= COLLAPSED * scale:
-            return row, aim, 0.0 if end.meets == SURFACE or abs(end.gap) <= CLOSED * line.length else math.inf
         if end.meets == SURFACE:  # it floats only if the gap changes its sign there, so both sides must be seen
             step = math.copysign(max(abs(step), COLLAPSED * scale / 2), high + low - 2 * aim)
-        elif abs(step) <= tolerance * scale:
+        elif _size_of_step(line, end, step, scale) <= tolerance:
             return row, aim, step
         elif abs(end.gap) <= ROUNDING * (line.length + abs(line.top_z)):
             return row, aim, 0.0
-        longest = LONGEST_STEP * (scale + line.weight)
+        if high - low <= COLLAPSED * scale:
+            if end.meets == SURFACE or abs(end.gap) <= NEARLY_CLOSED * (line.span + line.length):
+                return row, aim, 0.0
+            aim = low if aim == high else high  # the gap jumps, and so may be closed on its other side
+            continue
+        longest, is_bracketed = LONGEST_STEP * (scale + line.weight), high - low < math.inf
+        if not is_bracketed and abs(end.gap) > SHRINKING * last_gap:
+            step = math.copysign(max(abs(step), 2 * stride), step)
         step = min(max(step, -longest), longest)
-        if high - low < math.inf and not (low < aim + step < high and abs(step) < SHRINKING * stride):
+        if is_bracketed and not (low < aim + step < high and abs(step) < SHRINKING * stride):
             step = (low + high) / 2 - aim
-        aim, stride = aim + step, abs(step)
+        aim, stride, last_gap = aim + step, abs(step), abs(end.gap)
     return row, aim, math.inf
+
+
+@inlined
+def _size_of_step(line: Record, end: Record, step: float, force: float) -> float:
+    """In an aim. One that is nothing to the force may still throw the end about, if the line is far lighter there."""
+    per_newton = (abs(end.dx[BY_AIM]) + abs(end.dz[BY_AIM])) / (PLIANT * line.length)
+    return (abs(step) - COLLAPSED * force) * max(1 / force, per_newton)
 
 
 @inlined

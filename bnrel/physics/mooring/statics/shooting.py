@@ -166,7 +166,6 @@ def rest_on_seabed(line: Record, segments: Array, work: Workings, here: Record, 
         length = support / segment.wet_weight if lifts_off else left
         lie(here, segment, work, length, line.slope, drag, SLACK * line.weight)
         if lifts_off:
-            here.dh[BY_AIM] = -segment.friction if here.horizontal > SLACK * line.weight else 0.0
             support = 0.0
             break
         support -= segment.wet_weight * left

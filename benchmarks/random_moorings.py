@@ -15,7 +15,7 @@ UNIT_WEIGHT = 1025 * 9.81
 def random_segment(rng, length, floats=0.2):
     weight, stiffness = 10 ** rng.uniform(1, 3.7), 10 ** rng.uniform(7.5, 9.7)
     if rng.random() < floats:
-        weight = -(10 ** rng.uniform(1, 3))
+        weight = -(10 ** rng.uniform(1, 3)) * (rng.random() < 0.7)  # or else weightless
     curve = ((0.0, 0.0), (0.002 * stiffness, 0.005), (0.02 * stiffness, 0.02)) if rng.random() < 0.15 else ()
     friction = rng.random() * (rng.random() < 0.4)
     return Segment(length, weight, stiffness, friction, abs(weight) * rng.uniform(1.1, 4), curve)
@@ -118,3 +118,6 @@ def random_cases(rng, mooring, count):
     heading = np.where(rng.random(count) < 0.5, rng.uniform(0, 7, count), rng.integers(4, size=count) * np.pi / 2)
     height = np.full(count, rng.choice([0.0, rng.uniform(0, 100)]))
     return lost, {"force": force * (rng.random(count) > 0.05), "heading": heading, "height": height, "surge": 0 * force}
+
+
+KINDS = {"spread": random_spread, "tension legs": random_tension_legs, "bridles": random_bridles}
