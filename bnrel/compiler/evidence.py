@@ -19,6 +19,7 @@ from bnrel.model.problem import Problem
 from bnrel.model.variables.distributions import Distribution
 from bnrel.probability.observation import Observation
 from bnrel.simulation.cascade.path_nodes import path_node
+from bnrel.tables.bins import on_response
 
 
 def shaped_by(problem: Problem, evidence: Sequence[Evidence]) -> tuple[Problem, dict[str, Observation]]:
@@ -69,7 +70,8 @@ def _on_numeric_node(problem: Problem, evidence: Evidence) -> Observation | None
         return None  # its bins have no names yet
     variable = problem.variables.get(evidence.node)
     discrete = isinstance(variable, Distribution) and variable.is_categorical
-    return observe_value(evidence, problem.unit_of(evidence.node), discrete)
+    seen = observe_value(evidence, problem.unit_of(evidence.node), discrete)
+    return on_response(evidence.node, seen) if evidence.node in problem.gauges else seen
 
 
 def _known_names(problem: Problem) -> list[str]:

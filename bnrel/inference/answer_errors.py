@@ -24,6 +24,7 @@ WARNED_OF = 2  # times the tolerance
 NOTABLE = 0.02  # a less likely state, unless it is a failure, is too noisy to hold its whole interval to that
 LESS_NOTABLE, LENIENCE = 0.002, 2  # down to here it is so judged all the same, against so many times the tolerance
 LEAST_BIASED = 1e-4  # down to here, such a state is judged by how far it lies outside the interval
+LEAST_SPREAD = 0.01  # of the mean: a smaller standard deviation is judged against this
 
 Error = Callable[[SampleAnswers, str], float]  # of one kind of answer on a node
 
@@ -85,7 +86,7 @@ def errors_by_state(answers: SampleAnswers, name: str) -> Array:
 
 
 def error_of_moments(answers: SampleAnswers, name: str) -> float:
-    """That of the mean or of the standard deviation, over the larger of the two."""
+    """That of the mean, over the larger of the two; or that of the standard deviation, over itself."""
     ours = np.array(marginals.moments(answers.posterior, name))
     found = answers.moments(name)
     if found is None:
@@ -94,7 +95,9 @@ def error_of_moments(answers: SampleAnswers, name: str) -> float:
         return math.inf
     if np.isnan(ours).all():
         return 0.0
-    return float(np.max(np.abs(ours - found.values) + STUDENT_95 * found.errors) / (np.abs(ours).max() + TINY))
+    mean, std = np.abs(ours)
+    scales = np.array([max(mean, std), max(std, LEAST_SPREAD * mean)]) + TINY
+    return float(np.max((np.abs(ours - found.values) + STUDENT_95 * found.errors) / scales))
 
 
 def _ratio(above: Array, below: Array) -> Array:

@@ -23,7 +23,8 @@ from bnrel.probability.replicates import LEAST_PROBABILITY
 from bnrel.tables.node import Role
 
 WIDE = 2.0  # upper / lower of an interval that is worth a warning, whatever the tolerance
-ALL_BUT_NEVER = 1e-30  # a loss this unlikely is surely meant as an accident
+ALL_BUT_NEVER = 1e-30  # a loss this unlikely is surely meant as an accident, and a measurement is a slip
+USUAL_MISFIT = 15  # the most that a sound measurement takes off the evidence's log-likelihood, however sharp it is
 MOST_QUOTED = 8  # items of evidence or nodes in a message
 ADVICE_ON_A_FILE = "; the model or its saved network can be refined for it"
 ADVICE = "; giving it when the model is compiled aims the sampling at it"
@@ -53,6 +54,9 @@ def check_evidence(posterior: Posterior) -> list[str]:
         (name,) = posterior.observations
         doubt = "" if compiled.absorbed else ", and is too rare for these tables to be relied on"
         return [f"{quoted} all but never comes about by overload{doubt}; for another cause, say '{name} removed'"]
+    measurements = sum(bool(seen.error) for seen in posterior.observations.values())
+    if measurements and posterior.inference.log_evidence < np.log(ALL_BUT_NEVER) - USUAL_MISFIT * measurements:
+        return [f"the model all but never gives {quoted}; check each measurement's sign, unit and error"]
     if not compiled.samples:
         return _doubts_without_sample(posterior)
     found = interval.estimate(compiled, posterior.observations)

@@ -157,7 +157,7 @@ def _subsystem_estimate(sample: Sample, observations: Mapping[str, Observation])
     if not sample.exact and log_probability > -np.inf and np.exp(log_probability) < 1:
         if effective_size(scaled_weights(log_failed)) < FEW_FAILURES:
             error *= 2
-        variance = (error / np.expm1(-log_probability)) ** 2
+        variance = (error * np.exp(log_probability) / np.expm1(log_probability)) ** 2
     return SubsystemEstimate(size, log_safe, variance, RULE_OF_THREE / size)
 
 

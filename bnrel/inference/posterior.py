@@ -11,6 +11,7 @@ from bnrel.inference.variable_elimination import Inference
 from bnrel.model.evidence import Evidence, State, observe_state, observe_value
 from bnrel.model.node_names import SYSTEM
 from bnrel.probability.observation import Observation
+from bnrel.tables.bins import on_response
 from bnrel.tables.compiled import Compiled
 from bnrel.tables.node import Node, Role
 
@@ -75,7 +76,7 @@ def observation_on(node: Node, evidence: Evidence) -> Observation:
     seen = observe_value(evidence, node.bins.unit, node.bins.discrete)
     if node.bins.discrete and node.bins.log_likelihood(seen).max() == -np.inf:
         raise InputError(f"impossible: {node.name} is only ever {', '.join(node.states)}")
-    return seen
+    return on_response(node.name, seen) if node.role == Role.OFFSET else seen
 
 
 def _log_likelihood(node: Node, observation: Observation) -> Array:

@@ -18,6 +18,7 @@ STRUCTURE = "structure"
 SCENARIO = "scenario"
 CONFIGURATION = "configuration"
 OFFSET = "offset"
+TILT = "tilt"  # only with a hull
 SAMPLE_PATH = "sample_path"  # only with pools
 ACCIDENT = "accident"  # only with that key
 REMOVED = "removed"  # said of a component, in evidence

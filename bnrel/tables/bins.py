@@ -8,6 +8,7 @@ import numpy as np
 from scipy import special
 
 from bnrel.arrays import Array, bin_index, fractions, scaled_weights
+from bnrel.model.node_names import OFFSET, TILT
 from bnrel.model.quantities.units import ONE, Unit, plain
 from bnrel.probability.normal import log_normal_mass
 from bnrel.probability.observation import Observation
@@ -139,6 +140,11 @@ class Bins:
             has_width = end - start > NEGLIGIBLE * observation.error
             log_likelihood = np.where(has_width, log_integral - np.log(end - start), observation.log_likelihood(end))
         return Pieces(LOG_PIECES + log_likelihood, low, high)
+
+
+def on_response(name: str, seen: Observation) -> Observation:
+    """A collapse is past any offset or tilt. Of the other gauges it leaves no reading, so one says there was none."""
+    return seen if name in (OFFSET, TILT) else seen & Observation(high=COLLAPSE_EDGE)
 
 
 def _digits_needed(marks: Array) -> int:

@@ -7,6 +7,7 @@ from benchmarks.own_problems import BAR
 from tests.oracles import compiled, normal
 
 
+@pytest.mark.slow
 def test_a_hundred_measurements_of_one_cause():
     gauges = {f"y{i}": normal("r", 4) for i in range(100)}
     network = compiled(**BAR | {"variables": BAR["variables"] | gauges}, given=[f"{y} = 8" for y in gauges])
@@ -23,6 +24,11 @@ def test_a_hundred_measurements_of_one_cause():
 def test_an_exact_value_is_exact_even_next_to_the_limit(given, probability):
     variables = {"x": normal(10, 2), "y": normal(10, 2), "total": "x + y"}
     assert compiled(given, variables=variables, limit_states={"g": "25 - total"}).failure().probability == probability
+
+
+def test_a_measurement_that_the_model_all_but_never_gives_is_warned_of():
+    with pytest.warns(bnrel.BnrelWarning, match="check each measurement's sign, unit and error"):
+        compiled(["r = -10 +- 0.5"], **BAR)
 
 
 def test_values_at_and_beyond_a_bound():

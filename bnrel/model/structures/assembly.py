@@ -127,14 +127,17 @@ class StructuralSystem:
         return failed
 
     def readings(self, response: Response) -> Array:
-        """Of the gauges that become nodes, (cases, gauges). Like the offset, a size is infinite after a collapse."""
+        """Of the gauges that become nodes, (cases, gauges). Like the offset, a size is infinite after a collapse.
+
+        But a component that carries nothing still reads zero.
+        """
         readings = np.empty((len(response.stands), len(self.gauges)))
         for column, name in zip(readings.T, self.gauges, strict=True):
             gauge = self.assembly.gauges[name]
             reading = response.readings[gauge.reading]
             column[:] = reading if gauge.component is None else reading[:, gauge.component]
             if gauge.unit:
-                column[~response.stands] = np.inf
+                column[~response.stands & ((column != 0) | (gauge.component is None))] = np.inf
         return readings
 
 
