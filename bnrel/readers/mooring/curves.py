@@ -1,18 +1,22 @@
 """A rope's tension-strain curve, as MoorDyn reads it: some lines of heading, and then strain and tension in N."""
 
+import re
 from collections.abc import Sequence
-from itertools import dropwhile, pairwise
+from itertools import dropwhile, pairwise, takewhile
 
 from bnrel.errors import InputError, within
+from bnrel.physics.mooring.parts import Curve
 from bnrel.readers.mooring.sections import NUMBER, Row, number
 
-Curve = tuple[tuple[float, float], ...]  # of tension and strain
-
 MOST_STRAIN = 1.0  # no rope doubles its length, so more than this is in per cent
+OTHER_UNIT = re.compile(r"[(\[] *(%|[kM]N|kips?|lbf?|te?|tonnes?) *[)\]]", re.IGNORECASE)
 
 
 def parse_curve(text: str) -> Curve:
     rows = [row for row in (Row(*numbered) for numbered in enumerate(text.split("\n"), 1)) if row.words]
+    heading = " ".join(row.text for row in takewhile(lambda row: not _starts_with_numbers(row), rows))
+    if unit := OTHER_UNIT.search(heading):
+        raise InputError(f"its heading says {unit[0]}, but MoorDyn reads a plain strain and a tension in N; convert it")
     points = []
     for row in dropwhile(lambda row: not _starts_with_numbers(row), rows):
         if row.text.lstrip().startswith("---"):

@@ -8,8 +8,7 @@ from typing import NamedTuple
 from bnrel.arrays import Array
 from bnrel.errors import InputError, unknown
 from bnrel.physics.constants import GRAVITY, SEAWATER_DENSITY
-from bnrel.physics.mooring.parts import NOTHING, Sphere
-from bnrel.readers.mooring.curves import Curve
+from bnrel.physics.mooring.parts import NOTHING, Curve, Sphere
 
 KINDS = {
     "fixed": ("fixed", "fix", "anchor"),
@@ -87,8 +86,11 @@ class Water(NamedTuple):
     def point(self, kind: str, position: Array, mass: float, volume: float) -> Point:
         if position[-1] == -math.inf and kind != "fixed":
             raise InputError("only a fixed point can be placed on the seabed by name")
-        sphere = Sphere.of_volume(mass * self.gravity, volume * self.density * self.gravity, max(volume, 0.0))
-        return Point(kind, position, sphere)
+        # A buoy may be written as a negative mass, and a clump as a negative volume.
+        displaced = volume * self.density
+        weight, lift = max(mass, 0.0) - min(displaced, 0.0), max(displaced, 0.0) - min(mass, 0.0)
+        size = lift / (self.density or SEAWATER_DENSITY) if mass < 0 else max(volume, 0.0)
+        return Point(kind, position, Sphere.of_volume(weight * self.gravity, lift * self.gravity, size))
 
 
 def kind_of(attachment: str) -> str:

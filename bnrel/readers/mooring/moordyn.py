@@ -57,7 +57,7 @@ def moordyn_layout(sections: Sections, read_beside: Callable[[str], str]) -> Lay
     """``read_beside`` gives the text of a file that this one names."""
     rows = {name: table(sections, name, fewest) for name, fewest in FEWEST_COLUMNS.items()}
     (water, grid, warnings), bodies = read_options(sections.get("options", []), read_beside), _bodies(rows["bodies"])
-    types = read_line_types(rows["types"], water, read_beside)
+    types, of_types = read_line_types(rows["types"], water, read_beside)
     attached = _points(rows["points"], bodies, water)
     rod_ends, same_as = _rod_ends(rows["rods"], bodies)
     attached |= rod_ends
@@ -72,7 +72,7 @@ def moordyn_layout(sections: Sections, read_beside: Callable[[str], str]) -> Lay
         for name, (point, _) in attached.items()
         if name in in_use or name not in rod_ends
     }
-    warnings += _other_sections(sections)
+    warnings += [*of_types, *_other_sections(sections)]
     if any(np.count_nonzero(body.angles) > 1 for body in bodies.values()):
         warnings.append("a body is turned about several axes, here in MoorDyn's order; MoorPy's is the reverse")
     if water.density == 0:

@@ -9,7 +9,7 @@ from bnrel.errors import InputError, within
 from bnrel.readers.mooring.bathymetry import Grid, parse_grid
 from bnrel.readers.mooring.curves import mean_stiffness, parse_curve
 from bnrel.readers.mooring.layout import LineType, Water, require_new
-from bnrel.readers.mooring.sections import Row, number
+from bnrel.readers.mooring.sections import NUMBER, Row, number
 
 OPTIONS = {"depth": ("depth", "wtrdpth"), "density": ("rho", "wtrdnsty", "rhow"), "gravity": ("g", "gravity")}
 GRIDS = ("seafloorfile", "bathgrid")
@@ -43,8 +43,11 @@ def read_options(rows: list[Row], read_beside: Callable[[str], str]) -> Options:
     return Options(Water(**found), grid, warnings)
 
 
-def read_line_types(rows: list[Row], water: Water, read_beside: Callable[[str], str]) -> dict[str, LineType]:
-    types: dict[str, LineType] = {}
+def read_line_types(
+    rows: list[Row], water: Water, read_beside: Callable[[str], str]
+) -> tuple[dict[str, LineType], list[str]]:
+    """With warnings of what is not used."""
+    types, warnings = dict[str, LineType](), []
     for row in rows:
         name, diameter, mass, stiffness, *_ = row.words
         with within(f"line {row.line}"):
@@ -57,8 +60,11 @@ def read_line_types(rows: list[Row], water: Water, read_beside: Callable[[str], 
                 with within(f"the nonlinear stiffness {static}"):
                     curve = parse_curve(read_beside(static.strip(QUOTES)))
             plain = water.line_type(number(diameter), number(mass), mean_stiffness(curve) if curve else number(static))
+            if not all(NUMBER.fullmatch(word) for word in dynamic if word):
+                warnings.append(f"line {row.line}: the dynamic EA is no number, and is not used")
+                dynamic = []
             types[name] = _with_storm_stiffness(replace(plain, tension_strain=curve), dynamic)
-    return types
+    return types, warnings
 
 
 def _with_storm_stiffness(line_type: LineType, dynamic: list[str]) -> LineType:
