@@ -52,6 +52,8 @@ def sweep(
     variants = [model_of(model, {**(overrides or {}), entry: value}) for value in values]
     _warn_of_held_chains(variants)
     rows = [asdict(compile(variant, given=given).failure()) for variant in variants]
+    if len(set(map(str, values))) > 1 and rows[0]["probability"] and all(row == rows[0] for row in rows):
+        warnings.warn(f"{entry} makes no difference; another entry may overrule it", BnrelWarning, TO_THE_USER - 1)
     table = Table(rows, pd.Index(values, name=entry, tupleize_cols=False))
     return table.dropna(axis=1, how="all")  # the period, if there is none
 

@@ -31,6 +31,11 @@ class Changes:
     capacities: dict[str, Distribution] = field(default_factory=dict)
     pretensions: dict[str, Variable] = field(default_factory=dict)
 
+    def refuse_two_lengths(self, line: str) -> None:
+        """Of a line whose anchor is placed."""
+        if line in self.pretensions and segment_name(line, 0) in self.lengths:
+            raise InputError(f"changes.{line}: its pretension sets its top segment's length; give only one of them")
+
 
 def sorted_out(changes: Mapping[str, Change], lines: Mapping[str, Makeup], types: Collection[str]) -> Changes:
     """A type may be spelt in any letter case."""

@@ -20,6 +20,7 @@ LEAST_ECCENTRICITY = 1.0  # m, of the fairleads from the origin
 CABLE = re.compile(r"power|umbil|riser|lazy|(^|[^a-z]|dyn|dynamic)cable|\dkv", re.IGNORECASE)
 MOST_NAMED = 4
 MOST_PULL = 5  # times the hull's weight. The tendons of a light tension-leg platform pull twice that at most.
+WIDEST_WATERPLANE = 3  # its radius of gyration, over the fairleads' radius or the root of its area
 LET_THEM_FOLLOW = "for both to follow it, leave out wet_weight and axial_stiffness, and give the chain its link"
 
 
@@ -99,7 +100,15 @@ def of_hull(mooring: Mooring) -> list[str]:
             f"the lines pull down more than {MOST_PULL} times the hull's weight; check the unit of vessel.mass"
         )
     if hull.metacentre <= hull.centre_of_gravity[2] and not mooring.is_tendon.any():
-        found.append("the metacentre is not above the centre of gravity; both are heights above still water")
+        found.append(
+            "no tendon is taut, and the metacentre is not above the centre of gravity; "
+            "both are heights above still water"
+        )
+    # The metacentre is I / V above the centre of buoyancy, which is under water.
+    radius = max(math.hypot(*line.fairlead[:2]) for line in mooring.lines if line.fairlead)
+    gyration = WIDEST_WATERPLANE * max(radius, math.sqrt(hull.waterplane_area))
+    if hull.metacentre > hull.waterplane_area * gyration**2 / (hull.mass / hull.water_density):
+        found.append("the metacentre is too high for so small a waterplane; it is a height above still water, not GM")
     return found
 
 

@@ -44,6 +44,8 @@ def built_from_file(
         solver = joined(file, seabed, segments)
 
     lines = _makeups(file, routes, anchor)
+    for name in lines:
+        changed.refuse_two_lengths(name)
     pretensions = {name: Pretension(force) for name, force in changed.pretensions.items()}
     warnings = (*file.warnings, *(doubts.of_cables(lines) if cables is None else []))
     assumptions = (file.unused, *(f"{route.name} is a cable, and is left out." for route in left_out))

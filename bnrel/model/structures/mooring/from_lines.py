@@ -46,7 +46,10 @@ def built_from_lines(
         group = groups[member.group]
         with within(f"lines.{member.group}"):
             lines.append(_line(member, group, types, seabed, junctions))
-        if force := changed.pretensions.get(name, group.pretension):
+        if group.places_anchor:
+            changed.refuse_two_lengths(name)
+        keeps_its_length = group.places_anchor and segment_name(name, 0) in changed.lengths
+        if force := changed.pretensions.get(name, None if keeps_its_length else group.pretension):
             pretensions[name] = Pretension(force, None if group.places_anchor else member.heading)
     solver = Mooring(tuple(lines), seabed, tuple(junctions))
     warnings = doubts.of_depths([*(line.depth for line in lines), seabed.depth])
@@ -81,6 +84,8 @@ def _line(
             segments.append(segment.segment(types))
     if segments[-1].sphere != NOTHING:
         raise InputError("segments: the last one ends at the anchor, and so takes no clump or buoyancy")
+    if any((segment.diameter or 0.0) > seabed.depth for segment in member.segments):
+        raise InputError("segments: a diameter is more than the water is deep; check its unit")
     spread = member.side * group.bridle.spread if group.bridle else 0.0
     fairlead, anchor, depth = group.placed(member.heading, seabed, spread)
     if not group.bridle:

@@ -109,6 +109,8 @@ class LineType(Entries):
             raise InputError("its line type needs a wet_weight and an axial_stiffness, or a chain")
         if self.storm_stiffening and not self.storm_stiffness:
             raise InputError("its line type's storm_stiffening needs a storm_stiffness")
+        if self.storm_stiffness and not self.storm_stiffening and self.storm_stiffness < self.axial_stiffness:
+            raise InputError("its line type's storm_stiffness is less than the static one; both are an EA, in N")
         storm = StormStiffness(self.storm_stiffness, self.storm_stiffening) if self.storm_stiffness else None
         dry_weight, curve = None if self.mass is None else self.mass * GRAVITY, self.tension_strain or ()
         return Segment(length, self.wet_weight, self.axial_stiffness, self.friction, dry_weight, curve, storm)

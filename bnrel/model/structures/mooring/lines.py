@@ -1,6 +1,7 @@
 """The entries of a mooring's own ``lines``."""
 
 import cmath
+import math
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Annotated, Self
@@ -88,6 +89,8 @@ class Lines(Entries):
             raise InputError("give headings, or else anchor.position for a single line")
         if self.bridle and not (self.fairlead.radius and self.places_anchor):
             raise InputError("a bridle needs its fairlead.radius, and its anchor's radius or position")
+        if self.bridle and self.bridle.length <= abs((self.fairlead.radius or 0.0) * math.sin(self.bridle.spread)):
+            raise InputError("bridle.length: the two arms are too short to meet")
         return self
 
     @property
