@@ -79,6 +79,9 @@ MODELS = {
     "bundle with a common cause": lambda: _bundle(
         4, "180 kN", "batch", 0.15, variables={"batch": _law("lognormal", "100 kN", 0.15)}
     ),
+    "tension legs": lambda: _example(
+        "tlp", {"structure.line_types.tendon.capacity.mean": "7500 kN", "keep": ["line_6_tension", "pitch"]}
+    ),
 }
 
 

@@ -5,9 +5,17 @@ from dataclasses import replace
 import moorpy
 import numpy as np
 
+import bnrel
 from bnrel.physics.structure import Response
 
 FIXED, FREE = 1, 0
+# A hull for the example of VolturnUS-S. Its metacentre is assumed.
+SEMI = {"mass": "20093 t", "centre_of_gravity": "-1.5 m", "waterplane_area": "443 m^2", "metacentre": "11 m"}
+KNOWN_PRETENSION = {"structure.lines.0.pretension": "3900 kN"}  # for the example of tension legs
+
+
+def solver_of(example, changes=None):
+    return bnrel.Model.read(bnrel.example(example), changes)._checked.problem.structure.assembly.solver
 
 
 class MoorPyMooring:
@@ -17,7 +25,7 @@ class MoorPyMooring:
     """
 
     def __init__(self, mooring, tolerance=0.005):
-        self.mooring, self.tolerance = mooring, tolerance
+        self.mooring, self.tolerance, self.systems = mooring, tolerance, {}
 
     def system(self, lost):
         mooring = self.mooring
@@ -68,8 +76,9 @@ class MoorPyMooring:
         forces, position = np.zeros(lost.shape), np.zeros((len(lost), 6))
         heights = loads.get("height", np.zeros(len(lost)))
         for case, (force, heading) in enumerate(zip(loads["force"], loads["heading"], strict=True)):
-            if case == 0 or (lost[case] != lost[case - 1]).any():
-                system, tops = self.system(lost[case])
+            if (gone := lost[case].tobytes()) not in self.systems:
+                self.systems[gone] = self.system(lost[case])
+            system, tops = self.systems[gone]
             body = system.bodyList[0]
             body.rPointRel[-1] = np.array([0, 0, heights[case]])
             system.pointList[-1].fExt = force * np.array([np.cos(heading), np.sin(heading), 0])

@@ -11,10 +11,11 @@ BATCH = 50_000
 STEPS = 3  # that are recorded
 
 
-def plain_cascade(respond, capacities, max_offset=np.inf, max_failed=np.inf, removed=False):
+def plain_cascade(respond, capacities, max_offset=np.inf, max_failed=np.inf, removed=False, limits=None):
     """The sequential rule as it is defined: capacities, (cases, components, modes), are all drawn beforehand.
 
-    ``respond(lost, rows)`` solves some of the cases. Returns failed, what is lost, and the first loss or -1.
+    ``respond(lost, rows)`` solves some of the cases, and ``limits`` are the readings at which it has failed.
+    Returns failed, what is lost, and the first loss or -1.
     """
     cases, components, _ = capacities.shape
     lost, failed, first = np.zeros((cases, components), bool), np.zeros(cases, bool), np.full(cases, -1)
@@ -22,6 +23,8 @@ def plain_cascade(respond, capacities, max_offset=np.inf, max_failed=np.inf, rem
     while len(rows):
         response = respond(lost[rows] | removed, rows)
         failed[rows] = ~response.stands | (response.offset >= max_offset) | (lost[rows].sum(1) >= max_failed)
+        for name, limit in (limits or {}).items():
+            failed[rows] |= response.readings[name] >= limit
         ratio = np.where(lost[rows] | removed, 0, (response.demands / np.maximum(capacities[rows], 1e-30)).max(2))
         going = ~failed[rows] & (ratio.max(1) >= 1)
         rows, victim = rows[going], ratio.argmax(1)[going]
@@ -45,7 +48,12 @@ def plain_failures(problem, count, rng, solver=None):
         return (solver or structure.assembly.solver).respond(lost, {name: load[rows] for name, load in loads.items()})
 
     removed = np.isin(structure.assembly.components, structure.removed)
-    return plain_cascade(respond, capacities, structure.max_offset, structure.max_failed, removed)[0]
+    return _cascade_of(structure, respond, capacities, removed)[0]
+
+
+def _cascade_of(structure, respond, capacities, removed=False):
+    limits = structure.assembly.limits
+    return plain_cascade(respond, capacities, structure.max_offset, structure.max_failed, removed, limits)
 
 
 @dataclass(frozen=True)
@@ -65,6 +73,7 @@ def plain_outcomes(problem, count, rng):
     values, states = ({name: np.concatenate([b[i][name] for b in batches]) for name in batches[0][i]} for i in (0, 1))
     steps = ("none", *problem.structure.assembly.components) if problem.structure else ()
     labels = {name: steps if name.startswith("step_") else ("safe", "failed") for name in states}
+    labels |= {name: ("no", "yes") for name in states if problem.structure and name in problem.structure.gauges}
     angles = [name for name, unit in problem.units.items() if unit and unit.has_angle]
     return PlainOutcomes(values, states, labels, problem.capacities, angles)
 
@@ -85,16 +94,20 @@ def _plain_batch(problem, count, rng):
             if strength.capacity.kind != "certain":
                 values[strength.name] = own
         offset, steps_lost = np.zeros(count), np.zeros((count, len(components)), int)
+        readings = np.zeros((count, len(structure.gauges)))
 
         def respond(lost, rows):
             response = solver.respond(lost, {name: load[rows] for name, load in loads.items()})
             offset[rows] = np.where(response.stands, response.offset, np.inf)
+            readings[rows] = structure.readings(response)
             steps_lost[rows] += lost
             return response
 
-        collapsed, lost, _ = plain_cascade(respond, capacities, structure.max_offset, structure.max_failed)
+        collapsed, lost, _ = _cascade_of(structure, respond, capacities)
         failed |= collapsed
         values["offset"] = offset
+        for name, reading in zip(structure.gauges, readings.T, strict=True):
+            (values if structure.assembly.gauges[name].unit else states)[name] = reading
         states |= {name: lost[:, i] for i, name in enumerate(components)}
         for step, component in enumerate(np.argsort(-steps_lost, 1).T[:STEPS], 1):  # the first has been lost longest
             states[f"step_{step}"] = np.where(lost.sum(1) >= step, component + 1, 0).astype(np.int16)

@@ -4,21 +4,42 @@ import subprocess
 import sys
 import tempfile
 import time
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import openturns
 import pyagrum
 
 import bnrel
-from benchmarks.peers import MoorPyMooring
+from benchmarks.peers import KNOWN_PRETENSION, SEMI, MoorPyMooring, solver_of
 from benchmarks.plain import AssembledAfresh, plain_failures
 from benchmarks.public_problems import PROBLEMS
 from benchmarks.subset import subset_sampling
 from bnrel.simulation.sampling.normal_space import NormalSpace
 
 SEEDS = range(6)
+BATCH, AGREEMENT = 10_000, 1e-3
+MOORPY_TOLERANCES = 0.1, 0.05, 0.02, 0.01, 0.005, 0.002, 1e-3, 5e-4, 2e-4, 1e-4, 5e-5, 2e-5, 1e-5  # m
+
+
+class Equilibria(NamedTuple):
+    example: str
+    greatest_force: float
+    height: float
+    peer_solves: int
+    target: int
+    changes: dict | None = None
+
+
+MOORINGS = {
+    "VolturnUS-S in three degrees": Equilibria("volturnus", 4e6, 0, 100, 1000),
+    "System C in three degrees": Equilibria("system_c", 1.2e6, 0, 6, 1000),
+    "VolturnUS-S in six degrees": Equilibria("volturnus", 2.5e6, 150, 100, 1000, {"structure.vessel": SEMI}),
+    "the tension-leg platform": Equilibria("tlp", 1.5e6, 90, 50, 1000, KNOWN_PRETENSION),
+    "the bridled spar": Equilibria("spar", 2e6, 50, 20, 300),
+}
 
 
 def timed(work, repeats=1):
@@ -38,32 +59,29 @@ def show(seconds):
 def warm_up():
     """So that imports are timed apart."""
     bnrel.compile(bnrel.example("system_a"), progress=False).failure()
+    bnrel.solve(bnrel.example("spar"))
     subset_sampling(PROBLEMS["R-S"], 0)
 
 
-def solver_of(example):
-    return bnrel.Model.read(bnrel.example(example))._checked.problem.structure.assembly.solver
-
-
-def some_loads(example, count):
-    rng, greatest = np.random.default_rng(0), {"volturnus": 4e6, "system_c": 1.2e6}[example]
-    force, heading = rng.uniform([0, 0], [greatest, 2 * np.pi], (count, 2)).T
-    return np.zeros((count, len(solver_of(example).legs)), bool), {
-        "force": force,
-        "heading": heading,
-        "surge": 0 * force,
-    }
+def some_loads(name, count):
+    rng, case = np.random.default_rng(0), MOORINGS[name]
+    force, heading = rng.uniform([0, 0], [case.greatest_force, 2 * np.pi], (count, 2)).T
+    loads = {"force": force, "heading": heading, "height": np.full(count, case.height), "surge": 0 * force}
+    return np.zeros((count, len(solver_of(case.example).lines)), bool), loads
 
 
 @cache
-def moorpy_solves(example):
-    """Seconds for each, and the tensions."""
-    (lost, loads), peer = (
-        some_loads(example, {"volturnus": 100, "system_c": 6}[example]),
-        MoorPyMooring(solver_of(example), {"volturnus": 0.02, "system_c": 0.001}[example]),
-    )
-    seconds, response = timed(lambda: peer.respond(lost, loads))
-    return seconds / len(lost), response.forces
+def moorpy_solves(name):
+    """Seconds for each, without set-up, at the loosest tolerance at which the tensions agree; and how far they do."""
+    case = MOORINGS[name]
+    mooring, (lost, loads) = solver_of(case.example, case.changes), some_loads(name, case.peer_solves)
+    for tolerance in MOORPY_TOLERANCES:
+        peer = MoorPyMooring(mooring, tolerance)
+        peer.respond(lost[:1], {key: load[-1:] for key, load in loads.items()})
+        seconds, theirs = timed(partial(peer.respond, lost, loads))
+        if (apart := np.abs(mooring.respond(lost, loads).forces / theirs.forces - 1).max()) <= AGREEMENT:
+            return seconds / len(lost), apart
+    raise AssertionError(f"{name}: MoorPy stays {apart:.2%} apart")
 
 
 @cache
@@ -72,12 +90,11 @@ def compiled(example):
 
 
 def equilibrium():
-    for example, name in (("volturnus", "VolturnUS-S"), ("system_c", "System C")):
-        (lost, loads), (theirs, tensions) = some_loads(example, 10_000), moorpy_solves(example)
-        ours, response = timed(lambda: solver_of(example).respond(lost, loads), 5)  # noqa: B023
-        apart = np.abs(response.forces[: len(tensions)] / tensions - 1).max()
-        work = f"One of 10,000 equilibria of {name}, with set-up (tensions agree to {apart:.3%})"
-        yield work, show(ours / 10_000), f"MoorPy: {show(theirs)}", theirs / ours * 10_000, 1000
+    for name, case in MOORINGS.items():
+        (lost, loads), (theirs, apart) = some_loads(name, BATCH), moorpy_solves(name)
+        ours = timed(lambda: solver_of(case.example, case.changes).respond(lost, loads), 9)[0] / BATCH  # noqa: B023
+        work = f"One of {BATCH:,} equilibria of {name} (tensions agree to {apart:.3%})"
+        yield work, show(ours), f"MoorPy: {show(theirs)}", theirs / ours, case.target
 
 
 def plain_seconds(example, solver, count):
@@ -94,10 +111,12 @@ def plain_seconds(example, solver, count):
 
 
 def storm():
-    ours, moorpy = compiled("storm")[0], 500 * moorpy_solves("volturnus")[0]
+    ours, moorpy = compiled("storm")[0], 500 * moorpy_solves("VolturnUS-S in three degrees")[0]
     yield "Compile the storm to 1%", show(ours), f"500 MoorPy equilibria: {show(moorpy)}", moorpy / ours, 1
     plain = plain_seconds("storm", solver_of("storm"), 4096)
     yield "The same", show(ours), f"plain Monte Carlo: {show(plain)}", plain / ours, 100
+    spar = compiled("spar")[0]
+    yield "Compile the bridled spar to 1%", show(spar), f"ten of the storm: {show(10 * ours)}", 10 * ours / spar, 1
 
 
 def limit_states():

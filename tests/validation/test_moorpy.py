@@ -1,8 +1,7 @@
 import numpy as np
 import pytest
 
-import bnrel
-from benchmarks.peers import MoorPyMooring
+from benchmarks.peers import KNOWN_PRETENSION, SEMI, MoorPyMooring, solver_of
 
 
 @pytest.mark.parametrize(
@@ -15,10 +14,47 @@ from benchmarks.peers import MoorPyMooring
     ],
 )
 def test_equilibrium_agrees_with_moorpy(example, lost, force, heading):
-    changes = {"structure.lines.0.fairlead.depth": 10}
-    mooring = bnrel.Model.read(bnrel.example(example), changes)._checked.problem.structure.assembly.solver
+    mooring = solver_of(example, {"structure.lines.0.fairlead.depth": 10})
     gone = np.isin([range(len(mooring.lines))], lost)
     loads = {"force": np.array([force]), "heading": np.array([heading]), "surge": np.zeros(1)}
     ours, theirs = mooring.respond(gone, loads), MoorPyMooring(mooring).respond(gone, loads)
     assert ours.offset == pytest.approx(theirs.offset, rel=2e-3)
     assert ours.forces == pytest.approx(theirs.forces, rel=2e-3)
+
+
+def assert_same(mooring, lost, force, heading, height):
+    """Within 0.2% of the greatest tension, and of the greatest move and turn."""
+    gone = np.isin([range(len(mooring.lines))], lost)
+    loads = {"force": force, "heading": heading, "height": height, "surge": 0.0}
+    loads = {name: np.array([value], float) for name, value in loads.items()}
+    ours, theirs = mooring.loaded(gone, loads), MoorPyMooring(mooring, 1e-5).respond(gone, loads)
+    assert ours.tensions == pytest.approx(theirs.forces, abs=2e-3 * theirs.forces.max())
+    for own, other in zip(
+        *(np.split(np.ravel(each), 2) for each in (list(ours.position.values()), theirs.readings["position"])),
+        strict=True,
+    ):
+        assert own == pytest.approx(other, abs=2e-3 * np.abs(other).max() + 1e-5)
+
+
+@pytest.mark.parametrize(
+    ("example", "changes", "lost", "force", "height"),
+    [
+        ("tlp", KNOWN_PRETENSION, [], 1.2e6, 90),
+        ("tlp", KNOWN_PRETENSION, [4], 1.2e6, 90),
+        ("tlp", KNOWN_PRETENSION, [4, 6], 0.6e6, 90),
+        ("spar", {}, [], 1.5e6, 50),
+        ("spar", {}, [0], 1e6, 50),
+        ("spar", {"structure.vessel": None, "structure.fails_when": {}}, [], 1.5e6, 0),
+        ("volturnus", {"structure.vessel": SEMI}, [], 2.4e6, 150),
+        ("volturnus", {"structure.vessel": SEMI | {"centre_of_gravity": [0.3, -0.2, -1.5]}}, [1], 2e6, 150),
+        (
+            "volturnus",
+            {"structure.vessel": SEMI, "structure.slope": {"angle": "3 deg", "heading": "40 deg"}},
+            [],
+            2e6,
+            150,
+        ),
+    ],
+)
+def test_six_degrees_agree_with_moorpy(example, changes, lost, force, height):
+    assert_same(solver_of(example, changes), lost, force, 0.5, height)
