@@ -47,6 +47,7 @@ def test_exact_values_on_either_side_of_the_limit(bars, load, fails):
     assert bars.given("r1 = 7", f"s = {load}").posterior("weak")["failed"] == pytest.approx(fails, abs=1e-12)
 
 
+@pytest.mark.slow
 def test_many_measurements_of_variables_that_are_no_nodes():
     readings = np.random.default_rng(0).normal(9.7, 1, 20).round(2)
     variables = {f"r{i}": normal(10, 1) for i in range(20)} | {"s": normal(170, 6)}

@@ -19,6 +19,7 @@ def test_a_spent_budget_is_reported():
         compiled(**BAR, target_error=1e-5, max_samples=300_000)
 
 
+@pytest.mark.slow
 def test_a_smaller_target_error_is_met():
     failure = compiled(**standard(6, "8 - x0 - x1 - x2 - x3 - x4 - x5"), target_error=0.001).failure()
     assert failure.upper / failure.lower < 1.006

@@ -128,6 +128,7 @@ def test_the_published_network_has_its_bins_and_the_right_probability():
     assert network.failure().probability == pytest.approx(stats.gumbel_r(-0.0522, 1.5698).sf(critical).mean(), rel=0.02)
 
 
+@pytest.mark.slow
 def test_a_failed_tendon_updates_the_sea_state():
     network = bnrel.compile(FIRST_PRINCIPLES, {"variables.modulus": 73e9, "variables.yield_stress": 900e6})
     hs = stats.weibull_min(1.385, 0.594, 2.29).ppf((np.arange(4000) + 0.5) / 4000)

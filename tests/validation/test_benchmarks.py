@@ -10,6 +10,7 @@ EXACT = {name: Case(problem.entries(), problem.probability) for name, problem in
 
 
 @pytest.mark.parametrize("name", [*EXACT, *WHEN_COMPILING])
+@pytest.mark.slow
 def test_within_four_percent(name):
     case = (EXACT | WHEN_COMPILING)[name]
     found = case.failure(seed=1)
