@@ -2,7 +2,7 @@
 
 from bnrel.api.model import ModelOrPath, checked_model
 from bnrel.api.network import Network, posterior_of
-from bnrel.views.plots import distributions, fragilities, rankings, scenario_tree, structures
+from bnrel.views.plots import distributions, fragilities, moorings, rankings, scenario_tree, trusses
 from bnrel.views.plots.axes import Axes
 from bnrel.views.plots.metocean import metocean
 from bnrel.views.plots.sweep import sweep
@@ -47,15 +47,15 @@ def importance(network: Network, ax: Axes | None = None, *, count: int = 12) -> 
 
 
 def mooring_plan(model: ModelOrPath, network: Network | None = None, ax: Axes | None = None) -> Axes:
-    """The lines at rest, from above."""
-    return structures.mooring_plan(checked_model(model).problem, posterior_of(network) if network else None, ax)
+    """The lines at rest, from above. A tendon is a disc."""
+    return moorings.plan(checked_model(model).problem, posterior_of(network) if network else None, ax)
 
 
 def line_profiles(model: ModelOrPath, network: Network | None = None, ax: Axes | None = None) -> Axes:
     """The lines at rest, from the side, each in its own plane: to the left if it leads towards -x."""
-    return structures.line_profiles(checked_model(model).problem, posterior_of(network) if network else None, ax)
+    return moorings.profiles(checked_model(model).problem, posterior_of(network) if network else None, ax)
 
 
 def truss(model: ModelOrPath, network: Network | None = None, ax: Axes | None = None) -> Axes:
     """The members and supports. For a truss in three dimensions, an Axes that is given must be 3D."""
-    return structures.truss(checked_model(model).problem, posterior_of(network) if network else None, ax)
+    return trusses.truss(checked_model(model).problem, posterior_of(network) if network else None, ax)

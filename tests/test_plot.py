@@ -51,3 +51,19 @@ def test_structures(storm, ax):
     assert profile[[0, -1]] == pytest.approx(np.array([[58, -14], [837.6, -200]]), abs=0.5)
     assert np.hypot(*np.diff(profile, axis=0).T).sum() == pytest.approx(850, rel=2e-3)
     assert len(plot.truss(bnrel.example("tower"), ax=Figure().add_subplot(projection="3d")).lines) == 68 + 1
+
+
+def test_twin_tendons_are_discs_side_by_side():
+    ax = plot.mooring_plan(bnrel.example("tlp"), ax=Figure().subplots())
+    ax.figure.draw_without_rendering()
+    places = np.array([disc.get_transform().transform(disc.get_xydata())[0] for disc in ax.lines])
+    apart = np.linalg.norm(places[:, None] - places, axis=-1)[np.triu_indices(8, 1)]
+    assert apart.min() > ax.lines[0].get_markersize() * ax.figure.dpi / 72
+
+
+def test_a_profile_ends_on_its_sloping_seabed():
+    model = bnrel.Model.read(bnrel.example("volturnus"), {"structure.slope": {"angle": "4 deg", "heading": "0 deg"}})
+    _, seabed, _, _, line, *_ = plot.line_profiles(model, ax=Figure().subplots()).lines
+    end = [-837.6, -200 + 837.6 * np.tan(np.radians(4))]
+    assert seabed.get_xydata() == pytest.approx(np.array([[0, -200], end]), abs=0.5)
+    assert line.get_xydata()[-1] == pytest.approx(end, abs=0.5)
