@@ -1,7 +1,11 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 from benchmarks.peers import KNOWN_PRETENSION, SEMI, MoorPyMooring, solver_of
+from benchmarks.random_moorings import KINDS
+from bnrel.physics.mooring.parts import Segment, Sphere
 
 
 @pytest.mark.parametrize(
@@ -58,3 +62,26 @@ def assert_same(mooring, lost, force, heading, height):
 )
 def test_six_degrees_agree_with_moorpy(example, changes, lost, force, height):
     assert_same(solver_of(example, changes), lost, force, 0.5, height)
+
+
+def sinking(mooring):
+    """With only what MoorPy solves alike: linear lines that sink, with no friction, buoy or clump."""
+    lines = [
+        replace(
+            line,
+            segments=tuple(Segment(s.length, max(abs(s.wet_weight), 10), s.axial_stiffness) for s in line.segments),
+        )
+        for line in mooring.lines
+    ]
+    return replace(mooring, lines=tuple(lines), junctions=tuple(j._replace(sphere=Sphere()) for j in mooring.junctions))
+
+
+# The first seeds with a level seabed and three lines or more on which MoorPy converges.
+SEEDS = {"spread": [2, 4, 10, 14], "tension legs": [2, 3, 4, 5, 7, 9, 10, 11], "bridles": [3, 5, 11, 13, 14, 17]}
+
+
+@pytest.mark.parametrize(("kind", "seed"), [(kind, seed) for kind, seeds in SEEDS.items() for seed in seeds])
+def test_random_moorings_agree_with_moorpy(kind, seed):
+    rng = np.random.default_rng(seed)
+    mooring = sinking(KINDS[kind](rng))
+    assert_same(mooring, [], 0.3 * mooring.at_rest.tensions.max(), rng.uniform(0, 7), 10)
