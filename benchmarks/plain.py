@@ -74,7 +74,7 @@ def plain_outcomes(problem, count, rng):
     steps = ("none", *problem.structure.assembly.components) if problem.structure else ()
     labels = {name: steps if name.startswith("step_") else ("safe", "failed") for name in states}
     labels |= {name: ("no", "yes") for name in states if problem.structure and name in problem.structure.gauges}
-    angles = [name for name, unit in problem.units.items() if unit and unit.has_angle]
+    angles = [name for name in values if (unit := problem.unit_of(name)) and unit.has_angle]
     return PlainOutcomes(values, states, labels, problem.capacities, angles)
 
 
@@ -109,7 +109,8 @@ def _plain_batch(problem, count, rng):
         for name, reading in zip(structure.gauges, readings.T, strict=True):
             (values if structure.assembly.gauges[name].unit else states)[name] = reading
         states |= {name: lost[:, i] for i, name in enumerate(components)}
-        for step, component in enumerate(np.argsort(-steps_lost, 1).T[:STEPS], 1):  # the first has been lost longest
+        order = np.argsort(-steps_lost, 1).T  # the first has been lost longest
+        for step, component in enumerate(order[: min(STEPS, structure.max_failed)], 1):
             states[f"step_{step}"] = np.where(lost.sum(1) >= step, component + 1, 0).astype(np.int16)
     return values, {name: own.astype(np.int16) for name, own in (states | {"system": failed}).items()}
 
