@@ -5,6 +5,7 @@ The spectrum is JONSWAP (Hasselmann and others 1973), scaled so that its varianc
 
 from collections.abc import Callable
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,7 +16,16 @@ COARSEST, FINEST = 0.03, 0.0005  # steps in the logarithm of the frequency
 HIGHEST_PERCENT = 6.672  # the mean of the highest 1% of Rayleigh double amplitudes, in standard deviations
 HS_PER_STD = 4
 WIDTH_BELOW, WIDTH_ABOVE = 0.07, 0.09  # of the enhanced peak
+LOG_GAMMAS = np.linspace(0, 4, 200)  # at which the spectrum's area is tabulated
 BATCH_NUMBERS = 50_000  # sea states times frequencies at once, which stay in the processor's cache
+
+
+class Sea(NamedTuple):
+    """Sea states, (cases,) each."""
+
+    hs: Array
+    tp: Array
+    gamma: Array
 
 
 @cache
@@ -26,10 +36,26 @@ def _grid(step: float) -> Array:
 def energy_shares(gamma: Array, step: float = COARSEST) -> tuple[Array, Array]:
     """Frequencies over the peak's, and the share of a JONSWAP sea's variance at each. Gamma 1 is Pierson-Moskowitz."""
     x = _grid(step)
+    shape = _shape(x, np.asarray(gamma)[..., None])
+    return x, shape / shape.sum(-1, keepdims=True)
+
+
+def _shape(x: Array, gamma: Array) -> Array:
+    """Per unit of ln(frequency), to some scale."""
     enhancement = np.exp(-((x - 1) ** 2) / (2 * np.where(x < 1, WIDTH_BELOW, WIDTH_ABOVE) ** 2))
-    pierson_moskowitz = x**-4 * np.exp(-5 / 4 * x**-4)  # per unit of ln(frequency)
-    density = pierson_moskowitz * np.asarray(gamma)[..., None] ** enhancement
-    return x, density / density.sum(-1, keepdims=True)
+    power = (1 / (x * x)) ** 2
+    return np.asarray(power * np.exp(enhancement * np.log(gamma) - 5 / 4 * power))
+
+
+@cache
+def _log_areas() -> Array:
+    return np.log(_shape(_grid(COARSEST), np.exp(LOG_GAMMAS)[:, None]).sum(1) * COARSEST)
+
+
+def density(frequency: Array, tp: Array, gamma: Array) -> Array:
+    """The spectrum, per rad/s, for an Hs of 1 m."""
+    area = np.exp(np.interp(np.log(gamma), LOG_GAMMAS, _log_areas()))
+    return _shape(frequency * tp / (2 * np.pi), gamma) / (HS_PER_STD**2 * area * frequency)
 
 
 def peak_period(zero_crossing_period: Array, gamma: Array) -> Array:
