@@ -72,7 +72,7 @@ class Mooring:
     def loaded(self, lost: Array, loads: Mapping[str, Array]) -> Equilibria:
         """The mean position under the forces, and from there the surge, which a rope meets with its storm stiffness."""
         holding = self._holding(lost)
-        cases = self._cases(holding, loads, _pushes(loads, holding))
+        cases = self._cases(holding, loads, pushes_of(loads, holding))
         is_free = IN_PLAN | bool(self.hull)
         mean = self._solve(cases, np.tile(self._rigging.state, (len(lost), 1)), is_free, self._has_storm_stiffness)
         if not np.any(loads["surge"]):
@@ -237,7 +237,7 @@ class Mooring:
         return reached[:, near]
 
 
-def _pushes(loads: Mapping[str, Array], holding: Array) -> Array:
+def pushes_of(loads: Mapping[str, Array], holding: Array) -> Array:
     """Each one's point on the centreline and its force, (cases, pushes, 2, 3). A vessel that is adrift gets none."""
     names = [name.removesuffix("force") for name in loads if name.endswith("force")]
     pushes, is_moored = np.zeros((len(holding), len(names), 2, 3)), cautions.in_any(holding)

@@ -35,6 +35,20 @@ class StormStiffness(NamedTuple):
     per_tension: float = 0.0
 
 
+class Flow(NamedTuple):
+    """A line's coefficients of drag and added mass, across it and along it, as MoorDyn has them.
+
+    They go with the ``diameter`` of a rod of the line's volume, unless another is given. Axial drag acts on pi times
+    that.
+    """
+
+    drag: float
+    axial_drag: float = 0.0
+    added_mass: float = 1.0
+    axial_added_mass: float = 0.0
+    diameter: float | None = None
+
+
 @dataclass(frozen=True)
 class Segment:
     """Unstretched length, weight per length in water (negative if buoyant), EA, and the seabed's friction coefficient.
@@ -51,6 +65,7 @@ class Segment:
     curve: Curve = ()
     storm_stiffness: StormStiffness | None = None
     sphere: Sphere = NOTHING
+    flow: Flow | None = None
 
     def strain(self, tension: Array) -> Array:
         """Under a steady load. A curve's last stretch goes on for ever."""
@@ -117,18 +132,23 @@ class Seabed(NamedTuple):
 
 
 class Hull(NamedTuple):
-    """Its weight acts at the centre of gravity. Its buoyancy acts at the ``metacentre``, a height on the centreline."""
+    """Its weight acts at the centre of gravity. Its buoyancy acts at the ``metacentre``, a height on the centreline.
+
+    ``restoring`` is any stiffness in heave, roll and pitch beyond that, as of a hull that is longer than it is wide.
+    """
 
     mass: float
     centre_of_gravity: Point
     waterplane_area: float
     metacentre: float
     water_density: float = SEAWATER_DENSITY
+    restoring: tuple[Point, Point, Point] = ((0.0, 0.0, 0.0),) * 3
 
     @property
     def weight(self) -> float:
         return self.mass * GRAVITY
 
     @property
-    def heave_stiffness(self) -> float:
-        return self.water_density * GRAVITY * self.waterplane_area
+    def waterplane(self) -> Array:
+        """The stiffness in heave, roll and pitch that the metacentre does not give."""
+        return np.asarray(np.diag([self.water_density * GRAVITY * self.waterplane_area, 0.0, 0.0]) + self.restoring)

@@ -53,7 +53,7 @@ class Rigging:
             ),
             depth=float(seabed.depth),
             gradient=(float(seabed.gradient[0]), float(seabed.gradient[1])),
-            heave_stiffness=float(hull.heave_stiffness if hull else 0),
+            waterplane=hull.waterplane if hull else np.zeros((3, 3)),
             spans=np.zeros(0),
             table=np.zeros((0, 0)),
             reach=float(reach),

@@ -1,14 +1,15 @@
 """What a mooring file says, whichever program it was written for."""
 
 import math
-from collections.abc import Container, Mapping
-from dataclasses import dataclass
+from collections.abc import Container, Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from bnrel.arrays import Array
 from bnrel.errors import InputError, unknown
 from bnrel.physics.constants import GRAVITY, SEAWATER_DENSITY
-from bnrel.physics.mooring.parts import NOTHING, Curve, Sphere
+from bnrel.physics.mooring.parts import NOTHING, Curve, Flow, Sphere
+from bnrel.readers.mooring.sections import LARGEST, NUMBER
 
 KINDS = {
     "fixed": ("fixed", "fix", "anchor"),
@@ -28,6 +29,7 @@ class LineType:
     tension_strain: Curve | None = None
     storm_stiffness: float | None = None
     storm_stiffening: float = 0.0
+    flow: Flow | None = None
 
 
 @dataclass(frozen=True)
@@ -91,6 +93,15 @@ class Water(NamedTuple):
         weight, lift = max(mass, 0.0) - min(displaced, 0.0), max(displaced, 0.0) - min(mass, 0.0)
         size = lift / (self.density or SEAWATER_DENSITY) if mass < 0 else max(volume, 0.0)
         return Point(kind, position, Sphere.of_volume(weight * self.gravity, lift * self.gravity, size))
+
+
+def with_flow(line_type: LineType, words: Sequence[object]) -> LineType:
+    """From its coefficients in the order of ``Flow``. A file for statics may have anything there, or no drag."""
+    if not all(NUMBER.fullmatch(str(word)) for word in words):
+        return line_type
+    coefficients = [float(str(word).lower().replace("d", "e")) for word in words]
+    is_usable = coefficients[0] > 0 and all(0 <= each < LARGEST for each in coefficients)
+    return replace(line_type, flow=Flow(*coefficients)) if is_usable else line_type
 
 
 def kind_of(attachment: str) -> str:

@@ -15,7 +15,7 @@ from bnrel.readers.mooring.layout import KINDS, Layout, LineType, Piece, Point, 
 from bnrel.readers.mooring.moordyn_properties import read_line_types, read_options
 from bnrel.readers.mooring.sections import NAMES, NUMBER, TITLE, Row, Sections, is_of_events, number, table, whole
 
-UNUSED = "MoorDyn's bending, drag, currents and seabed friction are not used."
+UNUSED = "MoorDyn's bending, currents and seabed friction are not used. The drag of its lines is, in a sea."
 FEWEST_COLUMNS = {"types": 4, "bodies": 8, "rods": 10, "points": 7, "lines": 6}
 FORCES, DRAGS = 3, 2  # columns that follow a point's volume. Only version 1 has those of an external force.
 PINNED = re.compile(r"pin(ned)?$")  # ends an attachment that is free to turn

@@ -3,16 +3,18 @@
 import re
 from collections.abc import Callable
 from dataclasses import replace
+from itertools import takewhile
 from typing import NamedTuple
 
 from bnrel.errors import InputError, within
 from bnrel.readers.mooring.bathymetry import Grid, parse_grid
 from bnrel.readers.mooring.curves import mean_stiffness, parse_curve
-from bnrel.readers.mooring.layout import LineType, Water, require_new
+from bnrel.readers.mooring.layout import LineType, Water, require_new, with_flow
 from bnrel.readers.mooring.sections import NUMBER, Row, number
 
 OPTIONS = {"depth": ("depth", "wtrdpth"), "density": ("rho", "wtrdnsty", "rhow"), "gravity": ("g", "gravity")}
 GRIDS = ("seafloorfile", "bathgrid")
+FLOW_COLUMNS = {9: (7, 8, 5, 6), 10: (6, 8, 7, 9)}  # by a line type's count of columns, in versions 1 and 2
 QUOTES = "\"'"
 
 
@@ -63,6 +65,8 @@ def read_line_types(
             if not all(NUMBER.fullmatch(word) for word in dynamic if word):
                 warnings.append(f"line {row.line}: the dynamic EA is no number, and is not used")
                 dynamic = []
+            if columns := FLOW_COLUMNS.get(min(len(list(takewhile(_is_column, row.words[4:]))) + 4, max(FLOW_COLUMNS))):
+                plain = with_flow(plain, [row.words[column] for column in columns])
             types[name] = _with_storm_stiffness(replace(plain, tension_strain=curve), dynamic)
     return types, warnings
 
@@ -73,6 +77,11 @@ def _with_storm_stiffness(line_type: LineType, dynamic: list[str]) -> LineType:
     if constant <= 0 or per_tension < 0:
         return line_type
     return replace(line_type, storm_stiffness=constant, storm_stiffening=per_tension)
+
+
+def _is_column(word: str) -> bool:
+    """And not a note after the last. A damping or a bending stiffness may have several values, or be a file."""
+    return bool(NUMBER.match(word)) or "." in word[:-1]
 
 
 def _names_a_file(word: str) -> bool:

@@ -7,10 +7,21 @@ import numpy as np
 
 from bnrel.errors import InputError, within
 from bnrel.physics.constants import SEAWATER_DENSITY
-from bnrel.readers.mooring.layout import Layout, LineType, Piece, Point, Water, kind_of, piece_of, require_new
+from bnrel.readers.mooring.layout import (
+    Layout,
+    LineType,
+    Piece,
+    Point,
+    Water,
+    kind_of,
+    piece_of,
+    require_new,
+    with_flow,
+)
 from bnrel.readers.mooring.sections import number
 
-UNUSED = "Of the RAFT design, only the mooring's geometry, weights and stiffness are used, and not its breaking loads."
+UNUSED = "Of the RAFT design, only the mooring is used, and not its breaking loads."
+FLOW_KEYS = ("transverse_drag", "tangential_drag", "transverse_added_mass", "tangential_added_mass")
 
 
 def is_raft(entries: Any) -> bool:
@@ -37,6 +48,7 @@ def raft_layout(design: Mapping[str, Any]) -> Layout:
             types[name] = water.line_type(
                 *(_value(_stated(entry, key)) for key in ("diameter", "mass_density", "stiffness"))
             )
+            types[name] = with_flow(types[name], [entry.get(key, 0) for key in FLOW_KEYS])
     for place, entry in _listed(mooring, "points"):
         with within(place):
             require_new(name := str(_stated(entry, "name")), points, "point")

@@ -12,7 +12,7 @@ from bnrel.model.quantities.units import FORCE, FORCE_PER_LENGTH, MASS_PER_LENGT
 from bnrel.model.variables.distributions import Distribution, parametric
 from bnrel.physics.constants import GRAVITY
 from bnrel.physics.mooring.chain import GRADES, LINKS, THICKEST, breaking_load
-from bnrel.physics.mooring.parts import Segment, StormStiffness
+from bnrel.physics.mooring.parts import Flow, Segment, StormStiffness
 from bnrel.readers.mooring import layout
 from bnrel.readers.mooring.curves import curve_through, mean_stiffness
 
@@ -72,6 +72,11 @@ class LineType(Entries):
     tension_strain: CurvePoints | None = None
     storm_stiffness: Force | None = None
     storm_stiffening: Coefficient = 0.0
+    drag: Coefficient | None = None
+    axial_drag: Coefficient = 0.0
+    added_mass: Coefficient = 1.0
+    axial_added_mass: Coefficient = 0.0
+    diameter: Length | None = None
     capacity: Capacity | None = None
     chain: Chain | None = None
 
@@ -90,6 +95,8 @@ class LineType(Entries):
         known = dict(vars(in_file)) if in_file else {}
         if self.chain and (self.chain.link or not in_file):
             known |= {**self.chain.physical(), "mass": self.chain.mass, "tension_strain": None}
+        if flow := known.pop("flow", None) or (self.chain and LINKS[self.chain.link or USUAL_LINK].flow):
+            known |= flow._asdict()
         if self.axial_stiffness:
             known["tension_strain"] = None
         if self.tension_strain:
@@ -113,7 +120,10 @@ class LineType(Entries):
             raise InputError("its line type's storm_stiffness is less than the static one; both are an EA, in N")
         storm = StormStiffness(self.storm_stiffness, self.storm_stiffening) if self.storm_stiffness else None
         dry_weight, curve = None if self.mass is None else self.mass * GRAVITY, self.tension_strain or ()
-        return Segment(length, self.wet_weight, self.axial_stiffness, self.friction, dry_weight, curve, storm)
+        flow = None if self.drag is None else Flow(*(getattr(self, key) for key in Flow._fields))
+        return Segment(
+            length, self.wet_weight, self.axial_stiffness, self.friction, dry_weight, curve, storm, flow=flow
+        )
 
     def strength(self) -> Distribution | None:
         return self.chain.capacity() if self.chain else self.capacity

@@ -27,13 +27,13 @@ class Site(NamedTuple):
     """What all cases share.
 
     The seabed rises by ``gradient`` per metre of x and y. ``spans`` and ``table`` are the rows of all the tables.
-    ``reach`` (m), ``lever`` (m) and ``weight`` (N) are scales.
+    ``waterplane`` is ``Hull.waterplane``. ``reach`` (m), ``lever`` (m) and ``weight`` (N) are scales.
     """
 
     junctions: Array
     depth: float
     gradient: tuple[float, float]
-    heave_stiffness: float
+    waterplane: Array
     spans: Array
     table: Array
     reach: float
@@ -71,7 +71,7 @@ def vector(array: Array, start: int) -> Vector:
 
 
 @inlined
-def _arm(state: Array, point: Array) -> Vector:
+def arm_of(state: Array, point: Array) -> Vector:
     """From the hull's origin to one of its points."""
     real, axis = state[len(state) - 4], vector(state, len(state) - XYZ)
     once = cross(axis, vector(point, 0))
@@ -90,12 +90,10 @@ def weigh(site: Site, case: Case, state: Array, work: Workings, balance: Balance
             balance.stiffness[i, j] = 0.0
     for i in range(len(case.loads)):
         force = vector(case.loads[i, 1], 0)
-        _push_hull(balance, hull, _arm(state, case.loads[i, 0]), force)
+        _push_hull(balance, hull, arm_of(state, case.loads[i, 0]), force)
         at_work += abs(force[0]) + abs(force[1])
-    heave = balance.row[hull + 2]
-    if heave >= 0:
-        balance.left[heave] -= site.heave_stiffness * state[hull + 2]
-        balance.stiffness[heave, heave] += site.heave_stiffness
+    if balance.row[hull + 2] >= 0:
+        _add_waterplane(site.waterplane, state, balance)
     for i in range(len(case.lines)):
         if case.holding[i]:
             at_work += _add_line(site, case.lines[i], case.segments, state, work, balance)
@@ -126,9 +124,25 @@ def _push_hull(balance: Balance, hull: int, arm: Vector, force: Vector) -> None:
 
 
 @inlined
+def _add_waterplane(restoring: Array, state: Array, balance: Balance) -> None:
+    """The hull's own roll and pitch are how far its y axis rises and its x axis dips, whatever its yaw."""
+    heave = balance.row[len(balance.row) - XYZ - 1]  # roll and pitch are free with it, and have the next rows
+    w, (x, y, z) = state[len(state) - 4], vector(state, len(state) - XYZ)
+    motions = state[len(state) - 5], 2 * (y * z + w * x), 2 * (w * y - x * z)
+    along, across = (1 - 2 * (y * y + z * z), 2 * (x * y + w * z)), (2 * (x * y - w * z), 1 - 2 * (x * x + z * z))
+    slopes = (1.0, 0.0, 0.0), (0.0, across[1], -across[0]), (0.0, -along[1], along[0])
+    for a in range(XYZ):
+        for b in range(XYZ):
+            for i in range(XYZ if restoring[a, b] else 0):
+                balance.left[heave + i] -= slopes[a][i] * restoring[a, b] * motions[b]
+                for j in range(i + 1):
+                    balance.stiffness[heave + i, heave + j] += slopes[a][i] * restoring[a, b] * slopes[b][j]
+
+
+@inlined
 def _add_line(site: Site, line: Record, segments: Array, state: Array, work: Workings, balance: Balance) -> float:
     hull = XYZ * len(site.junctions)
-    arm = _arm(state, line.fairlead)
+    arm = arm_of(state, line.fairlead)
     top = state[hull] + arm[0], state[hull + 1] + arm[1], state[hull + 2] + arm[2]
     if line.top != NO_JUNCTION:
         top = vector(state, XYZ * line.top)

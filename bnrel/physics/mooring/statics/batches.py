@@ -7,7 +7,7 @@ import numpy as np
 from bnrel.arrays import Array
 from bnrel.physics.mooring.statics.balance import MOST_PER_LINE, MOTIONS, XYZ, Balance, Case, Site
 from bnrel.physics.mooring.statics.equilibrium import Search, settle
-from bnrel.physics.mooring.statics.jit import entry
+from bnrel.physics.mooring.statics.jit import entry, inlined
 from bnrel.physics.mooring.statics.line import EXACT, PIECES_PER_SEGMENT, solve_line, traverse, write_forces
 from bnrel.physics.mooring.statics.line_table import read_forces
 from bnrel.physics.mooring.statics.records import END_FORCES, PIECE, PLACE, Workings
@@ -39,10 +39,7 @@ class Solved(NamedTuple):
 def solve(site: Site, knots: Array, cases: Cases, states: Array, is_free: Array, with_pieces: bool = False) -> Solved:
     """From these first ``states``. ``is_free`` is for each of the hull's degrees of freedom."""
     count, lines = cases.holding.shape
-    work = _workings(knots, cases.lines[0])
-    is_free = np.append(np.ones(XYZ * len(site.junctions), bool), is_free)
-    row, rows = np.where(is_free, np.cumsum(is_free) - 1, -1), int(is_free.sum())
-    one_line = np.zeros(MOST_PER_LINE, int), np.zeros((MOST_PER_LINE, MOTIONS))
+    work, balance = workings(knots, cases.lines[0]), balance_of(site, is_free)
     solved = Solved(
         found=np.zeros(count, bool),
         states=np.array(states, float, order="C"),
@@ -50,30 +47,50 @@ def solve(site: Site, knots: Array, cases: Cases, states: Array, is_free: Array,
         lines=cases.lines[0].copy(),
         pieces=np.zeros((count * with_pieces, lines, len(work.pieces)), PIECE),
     )
-    balance = Balance(row, np.zeros(rows), np.zeros((rows, rows)), *one_line)
-    search = Search(np.zeros(states.shape[1]), np.zeros(rows))
-    _solve(site, Cases(*(np.require(each, requirements=["C", "W"]) for each in cases)), work, balance, search, solved)
+    _solve(site, contiguous(cases), work, balance, search_of(balance), solved)
     return solved
 
 
 def tabulate(lines: Array, number: int, segments: Array, knots: Array, tensions: Array) -> tuple[Array, Array]:
     """The span and the forces of one line under each H, with its ends at the heights that it was last solved for."""
     spans, table = np.zeros(len(tensions)), np.zeros((len(tensions), END_FORCES + lines["segments"].max()))
-    _tabulate(lines[[number]], segments, _workings(knots, lines), tensions, spans, table)
+    _tabulate(lines[[number]], segments, workings(knots, lines), tensions, spans, table)
     return spans, table
 
 
-def _workings(knots: Array, lines: Array) -> Workings:
+def contiguous(cases: Cases) -> Cases:
+    """So that the loops are compiled for one layout only."""
+    return Cases(*(np.require(each, requirements=["C", "W"]) for each in cases))
+
+
+def balance_of(site: Site, is_free: Array) -> Balance:
+    is_free = np.append(np.ones(XYZ * len(site.junctions), bool), is_free)
+    row, rows = np.where(is_free, np.cumsum(is_free) - 1, -1), int(is_free.sum())
+    one_line = np.zeros(MOST_PER_LINE, int), np.zeros((MOST_PER_LINE, MOTIONS))
+    return Balance(row, np.zeros(rows), np.zeros((rows, rows)), *one_line)
+
+
+def search_of(balance: Balance) -> Search:
+    return Search(np.zeros(len(balance.row) + 1), np.zeros(len(balance.left)))
+
+
+def workings(knots: Array, lines: Array) -> Workings:
     return Workings(knots, np.zeros(PLACES, PLACE), np.zeros(PIECES_PER_SEGMENT * lines["segments"].max(), PIECE))
+
+
+@inlined
+def case_of(cases: Cases, n: int, lines: Array) -> Case:
+    """With its own copy of the ``lines``. Every case starts alike, so that none depends on the batch that it is in."""
+    for i in range(len(lines)):
+        lines[i] = cases.lines[min(n, len(cases.lines) - 1), i]
+    return Case(lines, cases.segments[min(n, len(cases.segments) - 1)], cases.holding[n], cases.loads[n])
 
 
 @entry
 def _solve(site: Site, cases: Cases, work: Workings, balance: Balance, search: Search, solved: Solved) -> None:
     lines = solved.lines
     for n in range(len(cases.holding)):
-        for i in range(len(lines)):  # every case starts alike, so that none depends on the batch that it is in
-            lines[i] = cases.lines[min(n, len(cases.lines) - 1), i]
-        case = Case(lines, cases.segments[min(n, len(cases.segments) - 1)], cases.holding[n], cases.loads[n])
+        case = case_of(cases, n, lines)
         solved.found[n] = settle(site, case, solved.states[n], work, balance, search)
         for i in range(len(lines)):
             if case.holding[i] and lines[i].rows:

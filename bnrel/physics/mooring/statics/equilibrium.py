@@ -46,7 +46,7 @@ def settle(site: Site, case: Case, state: Array, work: Workings, balance: Balanc
     for i in range(len(step)):
         step[i] = 0.0
     for iteration in range(MOST_STEPS):
-        _move(state, balance.row, step, stride, trial)
+        move(state, balance.row, step, stride, trial)
         at_work = weigh(site, case, trial, work, balance)
         if not at_work < math.inf:
             return False
@@ -126,7 +126,8 @@ def _newton_step(site: Site, balance: Balance, step: Array, at_work: float, reac
 
 
 @inlined
-def _move(state: Array, row: Array, step: Array, stride: float, moved: Array) -> None:
+def move(state: Array, row: Array, step: Array, stride: float, moved: Array) -> None:
+    """A state, by so much of a step in each row."""
     rotation = len(row) - XYZ
     for unknown in range(len(row)):
         moved[unknown] = stride * step[row[unknown]] if row[unknown] >= 0 else 0.0

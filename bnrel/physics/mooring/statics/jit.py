@@ -16,7 +16,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 # With no reference counts an array costs nothing to pass. A division by zero gives infinity, as in NumPy.
 OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 INNER: dict[str, Any] = {"no_cpython_wrapper": True}
-NOTICE = "Preparing the mooring solver for this machine. That is done once, and takes about half a minute."
+NOTICE = "Preparing the mooring solver for this machine. That is done once, and takes up to a minute."
 
 
 def compiled(function: Function) -> Function:
@@ -29,18 +29,36 @@ def inlined(function: Function) -> Function:
     return cast(Function, numba.njit(forceinline=True, **INNER, **OPTIONS)(function))
 
 
+def merged(function: Function) -> Function:
+    """For one that calls much of the solver. Compiled by itself, it would have all that optimised once more."""
+    return cast(Function, numba.njit(inline="always", **INNER, **OPTIONS)(function))
+
+
+def arithmetic(function: Function) -> Function:
+    """For an inner one that is all sums and products of finite numbers, which may then be rearranged."""
+    return cast(Function, numba.njit(fastmath=True, **INNER, **OPTIONS)(function))
+
+
+def operation(function: Function) -> Function:
+    """For a small part of such arithmetic, which must vanish into the loop that calls it."""
+    return cast(Function, numba.njit(fastmath=True, forceinline=True, **INNER, **OPTIONS)(function))
+
+
 def entry(function: Function) -> Function:
     """For one that Python calls. It lets go of the interpreter, so threads can share a batch."""
     # Numba's cache sees only the function's own file. Under this name, a change to any that it calls is seen too.
-    function.__qualname__ += f"_{_source_digest()}"
+    function.__qualname__ += f"_{_source_digest(Path(function.__code__.co_filename).parent)}"
     with suppress(RuntimeError):  # no folder can be written to
         return cast(Function, numba.njit(cache=True, nogil=True, **OPTIONS)(function))
     return cast(Function, numba.njit(nogil=True, **OPTIONS)(function))
 
 
 @cache
-def _source_digest() -> str:
-    sources = b"".join(file.read_bytes() for file in sorted(Path(__file__).parent.glob("*.py")))
+def _source_digest(folder: Path) -> str:
+    """Of that folder, and of the statics that all others build on."""
+    sources = b"".join(
+        file.read_bytes() for file in sorted({*folder.glob("*.py"), *Path(__file__).parent.glob("*.py")})
+    )
     return hashlib.blake2b(sources, digest_size=6).hexdigest()
 
 
@@ -50,7 +68,7 @@ class _Notice(event.Listener):
     is_given = False
 
     def on_start(self, compiling: Any) -> None:
-        is_ours = compiling.data["dispatcher"].py_func.__module__.startswith(__package__)
+        is_ours = compiling.data["dispatcher"].py_func.__module__.startswith("bnrel.")
         if is_ours and not self.is_given and sys.stderr.isatty():
             self.is_given = True
             print(NOTICE, file=sys.stderr)

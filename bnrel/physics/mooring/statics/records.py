@@ -18,11 +18,11 @@ REMEMBERED_ARCHES = 8  # later ones share the last one's aim as their first gues
 NO_JUNCTION = -1
 
 
-def _record(**fields: Any) -> np.dtype:
+def record_type(**fields: Any) -> np.dtype:
     return np.dtype((np.record, np.dtype(list(fields.items()), align=True)))
 
 
-SEGMENT = _record(
+SEGMENT = record_type(
     length=float,
     wet_weight=float,  # never zero
     dry_weight=float,
@@ -37,9 +37,9 @@ SEGMENT = _record(
     lies_to_end=bool,  # whether nothing from here on would lift a line off the seabed
 )
 
-JUNCTION = _record(weight=float, buoyancy=float, radius=float, standoff=float, ground_stiffness=float)
+JUNCTION = record_type(weight=float, buoyancy=float, radius=float, standoff=float, ground_stiffness=float)
 
-LINE = _record(
+LINE = record_type(
     # What it is.
     first_segment=int,
     segments=int,
@@ -75,7 +75,7 @@ LINE = _record(
 )
 
 # A point that has been reached along a line, with the derivatives of its H, V, x and z.
-PLACE = _record(
+PLACE = record_type(
     segment=int,
     along=float,
     pieces=int,  # behind it
@@ -93,7 +93,7 @@ PLACE = _record(
 )
 
 # A stretch of one segment that hangs, or with no weight one that lies. H and V are at its start, x and z at its end.
-PIECE = _record(
+PIECE = record_type(
     segment=int,
     length=float,
     weight=float,
