@@ -6,6 +6,10 @@ from typing import Protocol
 
 from bnrel.arrays import Array
 
+# Of a solver whose loads come on several occasions. Its reading OCCASION says on which each component is loaded most.
+# Once one is lost, it gets that as a load, with the position of the component that has just gone as BROKEN.
+OCCASION, BROKEN = "the occasion", "the broken one"
+
 
 @dataclass(frozen=True)
 class Response:

@@ -1,0 +1,220 @@
+"""One case in one sea state: its motions about the mean position, and the greatest forces in each line.
+
+A line is stiffer the further the hull has drifted from its anchor. So each is solved again where the slow motion has
+placed the hull at that line's peak, as API RP 2SK has it, and with the drag of that peak's speeds. The waves stiffen it
+too, so it is made linear part of the way to where they have moved it then. That is its *lean*.
+"""
+
+import math
+from typing import NamedTuple
+
+from bnrel.arrays import TINY, Array
+from bnrel.physics.mooring.dynamics.overshoot import Statics, overshoot, place
+from bnrel.physics.mooring.dynamics.peaks import greatest_offset, greatest_tilt, peak_of, slow_excursion, slow_variance
+from bnrel.physics.mooring.dynamics.records import DRIFT, ENDS, GUSTS, MOTIONS, PROBE, WAVES, Floating, Room
+from bnrel.physics.mooring.dynamics.slow import drift, gather
+from bnrel.physics.mooring.dynamics.spectra import covariances, fill, put, substitute
+from bnrel.physics.mooring.dynamics.vibration import FAIR, GAUSSIAN, linearise, pulled_along, top_tension, turn, vibrate
+from bnrel.physics.mooring.statics import records
+from bnrel.physics.mooring.statics.balance import Case
+from bnrel.physics.mooring.statics.catenary import magnitude
+from bnrel.physics.mooring.statics.jit import inlined, merged
+from bnrel.physics.mooring.statics.line import solve_line, write_forces
+from bnrel.physics.mooring.statics.records import Record
+
+PROBE_FREQUENCY = 1e-3  # rad/s
+FIRST_SPEED, FIRST_TURNING = 1.0, 0.01  # m/s and rad/s, from which the drag is sought
+CREST_TIME = 30.0  # s, for which the hull stays near the end of its overshoot
+
+
+class Storm(NamedTuple):
+    """One case's row of the weather."""
+
+    spell: Record
+    waves: Array
+    slow: Array
+    times: Array
+    before: Array
+
+
+class Results(NamedTuple):
+    """``forces`` has each line's at its peak, in the columns of the statics. ``stiffness`` is at the mean position."""
+
+    hull: Record
+    lines: Array
+    forces: Array
+    stiffness: Array
+
+
+@merged
+def ride_out(
+    statics: Statics, case: Case, state: Array, floating: Floating, storm: Storm, room: Room, out: Results
+) -> bool:
+    """From the mean ``state``. Returns whether every state on the way could be solved."""
+    spell = storm.spell
+    is_moored = False
+    for holds in case.holding:
+        is_moored |= holds
+    if not is_moored:
+        return True
+    _start(floating, storm, room)
+    if not linearise(statics.site, case, state, spell.yaw, statics.work, statics.whole, floating, room):
+        return False
+    vibrate(case, floating, spell, storm.waves, len(room.speeds) - MOTIONS * floating.is_driven, GAUSSIAN, room)
+    gather(room.motion, room.omega, room.covariance[WAVES], room.rate_covariance[WAVES])
+    if not floating.is_driven:
+        drift(case, floating, spell, storm.slow, room)
+    _note_variances(case, room, out)
+    out.hull.offset = greatest_offset(state, spell.motion_time, floating, spell, room)
+    out.hull.tilt = greatest_tilt(state, spell.motion_time, floating, spell, room)
+    found = True
+    if spell.has_broken and not floating.is_driven:
+        found = overshoot(statics, case, storm.before, state, spell.yaw, floating, room)
+        out.hull.offset = max(out.hull.offset, greatest_offset(room.base, CREST_TIME, floating, spell, room))
+        out.hull.tilt = max(out.hull.tilt, greatest_tilt(room.base, CREST_TIME, floating, spell, room))
+    for i in range(len(case.lines)):
+        for phase in range((1 + (spell.has_broken and not floating.is_driven)) * case.holding[i]):
+            base, time = (room.base, CREST_TIME) if phase else (state, storm.times[i])
+            found &= _find_peak(statics, case, i, base, time, floating, storm, room, out)
+    return found
+
+
+@inlined
+def _start(floating: Floating, storm: Storm, room: Room) -> None:
+    hull = len(room.speeds) - MOTIONS
+    room.omega[PROBE] = PROBE_FREQUENCY
+    for f in range(PROBE + 1, len(room.omega)):
+        room.omega[f] = floating.frequencies[storm.spell.first + f]
+    for j in range(MOTIONS):
+        fill(room.motion[hull + j], storm.waves[j], PROBE + 1)
+    for j in range(len(room.speeds)):
+        room.speeds[j] = FIRST_SPEED if j < hull + MOTIONS // 2 else FIRST_TURNING
+    for i in range(len(room.nodes)):
+        room.pulls[i].factor = GAUSSIAN
+        for node in room.nodes[i]:
+            node.normal_speed = node.axial_speed = FIRST_SPEED
+
+
+@inlined
+def _note_variances(case: Case, room: Room, out: Results) -> None:
+    hull = len(room.speeds) - MOTIONS
+    for i in range(len(room.speeds)):
+        for j in range(len(room.speeds)):
+            out.stiffness[i, j] = room.stiffness[i, j]
+    for j in range(MOTIONS):
+        out.hull.wave_std[j] = math.sqrt(room.covariance[WAVES, hull + j, hull + j])
+        out.hull.slow_std[j] = math.sqrt(
+            room.covariance[DRIFT, hull + j, hull + j] + room.covariance[GUSTS, hull + j, hull + j]
+        )
+    for i in range(len(case.lines)):
+        if case.holding[i]:
+            gradient, tension = room.gradients[i], top_tension(case.lines[i], i, room)
+            for j in range(len(gradient)):
+                gradient[j] = _stiffness(case.lines[i], room.end_impedance[i], room.ends[i], j)
+                room.leans[i, j] = covariances(room.motion[j], tension, room.omega)[0]
+            room.first_pulls[i] = room.pulls[i]
+            out.lines[i].std = math.sqrt(room.pulls[i].variance + max(slow_variance(gradient, room), 0.0))
+            out.lines[i].least = math.inf
+
+
+@inlined
+def _stiffness(line: Record, impedance: Array, ends: Array, unknown: int) -> float:
+    """The top's tension for a slow move of one unknown."""
+    total, (x, z) = 0.0, pulled_along(line)
+    for end in range(ENDS):
+        total += (x * impedance[0, end].re[PROBE] + z * impedance[1, end].re[PROBE]) * ends[end, unknown]
+    return total
+
+
+@merged
+def _find_peak(
+    statics: Statics,
+    whole: Case,
+    i: int,
+    base: Array,
+    time: float,
+    floating: Floating,
+    storm: Storm,
+    room: Room,
+    out: Results,
+) -> bool:
+    """Of one line, in a time that is spent about a ``base`` state. It is kept if it is the greatest so far."""
+    spell, gradient, first, excursion = storm.spell, room.gradients[i], room.first_pulls[i], room.vectors[0]
+    peak = peak_of(gradient, first.variance, first.rate_variance, time, floating, spell, room)
+    slow_excursion(gradient, peak.slow, room, excursion)
+    lean = floating.method.stiffening * peak.waves / math.sqrt(first.variance + TINY)
+    for j in range(len(excursion)):
+        excursion[j] += lean * room.leans[i, j]
+    turn(excursion, spell.yaw)
+    for other in range(len(whole.lines)):
+        room.holding[other] = whole.holding[other] and floating.together[i, other]
+    case, line = Case(whole.lines, whole.segments, room.holding, whole.loads), whole.lines[i]
+    if not (
+        place(statics, case, base, excursion, 1.0, room.displaced)
+        and linearise(statics.site, case, room.displaced, spell.yaw, statics.work, statics.whole, floating, room)
+        and solve_line(line, case.segments, statics.work, FAIR)
+    ):
+        return False
+    free = 0 if line.top == line.bottom == records.NO_JUNCTION else len(room.speeds) - MOTIONS
+    vibrate(case, floating, spell, storm.waves, free, max(floating.method.peak_drag * peak.waves, GAUSSIAN), room)
+
+    for column in range(len(room.peak)):
+        room.peak[column] = 0.0
+    write_forces(line, case.segments, statics.work, room.peak)
+    at_bottom, counted = magnitude(line.bottom_horizontal, line.bottom_vertical), lean * _leaning(line, i, free, room)
+    waves = _add_waves(line, i, peak.waves, counted, room, room.peak)
+    swing = waves + 2 * (counted + peak.slow * slow_variance(gradient, room))
+    out.lines[i].least = min(out.lines[i].least, at_bottom - swing)
+    if _at_top(room.peak) > _at_top(out.forces[i]):
+        for column in range(len(room.peak)):
+            out.forces[i, column] = room.peak[column]
+    return True
+
+
+@inlined
+def _leaning(line: Record, i: int, free: int, room: Room) -> float:
+    """The tension that its ``leans`` give a line at rest, by its present stiffness. The ``free`` unknowns follow."""
+    total = 0.0
+    for j in range(len(room.forces)):
+        put(room.forces[j], PROBE, complex(room.leans[i, j] if j >= free else 0.0))
+    substitute(room.matrix, free, room.forces, PROBE + 1)
+    for j in range(len(room.forces)):
+        total += _stiffness(line, room.end_impedance[i], room.ends[i], j) * room.forces[j].re[PROBE]
+    return total
+
+
+@inlined
+def _at_top(forces: Array) -> float:
+    return magnitude(forces[records.HORIZONTAL], forces[records.VERTICAL])
+
+
+@inlined
+def _add_waves(line: Record, i: int, score: float, counted: float, room: Room, forces: Array) -> float:
+    """To the static ``forces``, so many standard deviations, less what they have ``counted``.
+
+    Returns that at the bottom.
+
+    An anchor is lifted as it would be were the same tension steady, to first order. Drag holds the line down a little.
+    """
+    nodes, pull, static = room.nodes[i], room.pulls[i], _at_top(forces)
+    at_top, at_bottom = (
+        score * math.sqrt(pull.variance) - counted,
+        score * math.sqrt(nodes[pull.nodes - 2].variance) - counted,
+    )
+    for column in range(records.END_FORCES, len(forces)):
+        forces[column] -= counted * (forces[column] > 0)
+    for node in nodes[: pull.nodes - 1]:
+        column = records.END_FORCES + node.segment
+        forces[column] = max(forces[column], node.tension + score * math.sqrt(node.variance) - counted)
+    forces[records.END_FORCES] = max(forces[records.END_FORCES], static + at_top)
+    rise = abs(line.top_lever) * static / (line.horizontal + abs(line.top_lever * line.aims[0]))  # dV/dT
+    forces[records.UPLIFT] += min(rise, 1.0) * at_top
+    x, z = nodes[pull.nodes - 2].direction[0], -nodes[pull.nodes - 2].direction[1]
+    if not line.is_grounded:
+        size = magnitude(line.bottom_horizontal, line.bottom_vertical) + TINY
+        x, z = line.bottom_horizontal / size, line.bottom_vertical / size
+    forces[records.BOTTOM_HORIZONTAL] += x * at_bottom
+    forces[records.BOTTOM_VERTICAL] += z * at_bottom + line.is_grounded * max(forces[records.UPLIFT], 0.0)
+    forces[records.HORIZONTAL] *= 1 + at_top / static
+    forces[records.VERTICAL] *= 1 + at_top / static
+    return at_bottom
