@@ -28,6 +28,8 @@ def strength_factors(model: ModelOrPath, overrides: Mapping[str, Any] | None = N
     structure = problem.structure
     if not structure:
         raise InputError("strength factors need a structure")
+    if structure.assembly.storms:
+        raise InputError("strength factors multiply a load that is typed in, and a sea is none; sweep its hs instead")
     structure.assembly.require_complete()
     components = structure.assembly.components
     cases = [INTACT, *(name for name in components if name not in structure.removed)]

@@ -1,5 +1,6 @@
 """Where the files that a model names are found: beside the model, or inside a saved network."""
 
+import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -13,6 +14,9 @@ MAX_COPY_BYTES = 200_000_000  # no reader takes more
 class DataFiles(Protocol):
     def path(self, name: Path) -> Path:
         """Where to read the file that the model calls by this name."""
+
+    def has(self, name: Path) -> bool:
+        """Whether there is such a file, for one that may be left out."""
 
 
 @dataclass(frozen=True)
@@ -31,6 +35,9 @@ class Folder:
             self.copies[name.as_posix()] = None
         return path
 
+    def has(self, name: Path) -> bool:
+        return os.path.exists(self.folder / name)  # noqa: PTH110, since Path's raises for a name that is too long
+
 
 @dataclass(frozen=True)
 class Copies:
@@ -46,3 +53,6 @@ class Copies:
         path = self.scratch / f"{names.index(name.as_posix())}{name.suffix}"
         path.write_bytes(self.copies[name.as_posix()])
         return path
+
+    def has(self, name: Path) -> bool:
+        return name.as_posix() in self.copies

@@ -10,7 +10,7 @@ from bnrel.errors import InputError, unknown
 from bnrel.model.quantities.expressions import Expression
 from bnrel.model.quantities.terms import Term
 from bnrel.model.quantities.units import LENGTH, Unit
-from bnrel.model.structures.assembly import Gauge, Strength, StructuralSystem
+from bnrel.model.structures.assembly import Gauge, Storms, Strength, StructuralSystem
 from bnrel.model.variables.distributions import Distribution, certain
 from bnrel.model.variables.reading import Variable, at_median
 
@@ -64,6 +64,15 @@ class Problem:
     def labelled(self) -> dict[str, tuple[str, ...]]:
         """The variables whose states are names and not numbers, with those names."""
         return {name: distribution.labels for name, distribution in self.random.items() if distribution.labels}
+
+    @property
+    def storms(self) -> Storms | None:
+        return self.structure.assembly.storms if self.structure else None
+
+    @property
+    def of_other_storms(self) -> set[str]:
+        """The variables that stand for others in the lesser storms. They are never shown."""
+        return self.storms.of_other_storms if self.storms else set()
 
     @property
     def strengths(self) -> tuple[Strength, ...]:

@@ -15,7 +15,7 @@ from bnrel.model.problem import Problem
 from bnrel.model.quantities.expressions import Expression
 from bnrel.model.quantities.terms import Scope, Term, parse_term
 from bnrel.model.slips import likely_slips
-from bnrel.model.structures.assembly import StructuralSystem
+from bnrel.model.structures.assembly import Storms, StructuralSystem
 from bnrel.model.structures.types import read_structure
 from bnrel.model.variables.distributions import Distribution, is_distribution
 from bnrel.model.variables.reading import Variable, read_variables
@@ -66,12 +66,13 @@ def read_problem(entries: Mapping[str, Any], files: DataFiles) -> Problem:
     structure = None if model.structure is None else read_structure(model.structure, variables, scope)
     if not limit_states and not structure:
         raise InputError("nothing can fail: give limit_states or a structure")
+    correlations, storms = _correlations(model, variables, scope), structure.assembly.storms if structure else None
     problem = Problem(
         title=model.title,
         constants=scope.constants,
         variables={name: variable for name, variable in variables.items() if name not in scope.constants},
         units=scope.units,
-        correlations=_correlations(model, variables, scope),
+        correlations=_in_other_storms(correlations, storms) if storms else correlations,
         limit_states=limit_states,
         structure=structure,
         keep=(),
@@ -145,6 +146,19 @@ def _correlations(model: ModelEntries, variables: Mapping[str, Variable], scope:
                 rho = score_correlation(_fixed_law(a, variables, scope), _fixed_law(b, variables, scope), rho)
             correlations[frozenset((a, b))] = rho
     return correlations
+
+
+def _in_other_storms(correlations: dict[frozenset[str], float], storms: Storms) -> dict[frozenset[str], float]:
+    found = dict(correlations)
+    for pair, rho in correlations.items():
+        for copies in storms.copies:
+            if pair & copies.keys() and (storms.ranked in pair or not pair <= copies.keys()):
+                raise InputError(
+                    f"correlations: that of {' and '.join(sorted(pair))} cannot hold in each of several storms; "
+                    "write the parameters of the one as expressions of the other, or give sea.storms: 1"
+                )
+            found[frozenset(copies.get(name, name) for name in pair)] = rho
+    return found
 
 
 def _fixed_law(name: str, variables: Mapping[str, Variable], scope: Scope) -> Law:

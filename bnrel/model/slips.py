@@ -12,7 +12,7 @@ from bnrel.errors import excerpt
 from bnrel.model.problem import Problem
 from bnrel.model.quantities.dimensions import units_of_parts
 from bnrel.model.quantities.expressions import Expression
-from bnrel.model.quantities.terms import Formula, Function, Quantity, Scope, Term
+from bnrel.model.quantities.terms import Formula, Function, Quantity, Renamed, Scope, Term
 from bnrel.model.quantities.units import ANGLE, FORCE, KILONEWTON, Unit, parse_unit, plain
 from bnrel.model.structures.assembly import Strength
 from bnrel.model.variables.distributions import Distribution
@@ -30,7 +30,7 @@ def likely_slips(problem: Problem, scope: Scope) -> Iterator[str]:
     yield from _other_period(problem, scope)
     capacities = [(each.name, each.capacity) for each in _distinct_capacities(problem)]
     for name, distribution in [*problem.random.items(), *capacities]:
-        yield from _bare_parameters(name, distribution)
+        yield from () if name in problem.of_other_storms else _bare_parameters(name, distribution)
     for expression in expressions:
         yield from _degrees_as_radians(expression, scope)
         yield from _weighed_twice(expression, scope)
@@ -131,7 +131,7 @@ def _negligible_forces(problem: Problem, scope: Scope, medians: Mapping[str, Arr
     for name, load in structure.loads.items():
         is_force = name in assembly.load_units and assembly.load_units[name].dimension == FORCE.dimension
         variable = problem.variables.get(str(load), load)
-        if is_force and _is_doubtful(variable, scope):
+        if is_force and not isinstance(load, Renamed) and _is_doubtful(variable, scope):
             sizes[name] = _spread(variable, medians)
     if not assembly.usual_force:  # capacities may differ as much as they like
         sizes = {name: size for name, size in sizes.items() if name in structure.loads}

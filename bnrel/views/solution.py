@@ -4,6 +4,7 @@ import math
 import textwrap
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 from bnrel.model.quantities.units import FORCE, KILONEWTON
@@ -14,6 +15,7 @@ DECIMALS = 3  # of a motion, in m or deg
 MODEL_SCALE = 1e3  # N: if no force is greater, all are shown in N
 ANGLES = ("roll", "pitch", "yaw")
 JSON_KEYS = ("offset", "demands", "margins", "position", "anchors", "slack", "capsized")
+SEA_KEYS = ("tensions", "motions", "natural_periods")
 
 Rows = list[tuple[str, ...]]
 
@@ -41,6 +43,13 @@ class Solution:
         The tendons that are.
     capsized
         Whether the hull has. There is then no offset.
+    tensions
+        In a sea, each line's ``mean``, ``std`` and expected ``max`` at its top. The demands, the offset and the pulls
+        on the anchors are then expected maxima too, and the position is the mean.
+    motions
+        In a sea, the ``wave_std`` and the ``slow_std`` of each, along the hull's own axes.
+    natural_periods
+        Of a hull in a sea, about its mean position.
     """
 
     offset: float | None
@@ -51,6 +60,9 @@ class Solution:
     anchors: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
     slack: tuple[str, ...] = ()
     capsized: bool = False
+    tensions: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
+    motions: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
+    natural_periods: Mapping[str, float] = field(default_factory=dict)
 
     def _repr_html_(self) -> str:
         from bnrel.markup import html_table  # which needs pandas, and so is slow to import
@@ -62,7 +74,7 @@ class Solution:
 
 
 def solution_answer(solution: Solution) -> dict[str, Any]:
-    return {key: getattr(solution, key) for key in JSON_KEYS}
+    return {key: getattr(solution, key) for key in (*JSON_KEYS, *filter(partial(getattr, solution), SEA_KEYS))}
 
 
 def solution_summary(solution: Solution) -> str:
@@ -71,7 +83,10 @@ def solution_summary(solution: Solution) -> str:
         applied = ", ".join(f"{name} {text}" for name, text in solution.loads.items())
         lines.append(textwrap.shorten(f"Under {applied}", LONGEST_LOADS))
     if solution.offset is not None:
-        lines += [f"Offset {solution.offset:.4g} m", *columns(_motions(solution))]
+        lines += [
+            f"{'Greatest offset' if solution.motions else 'Offset'} {solution.offset:.4g} m",
+            *columns(_motions(solution)),
+        ]
         lines += ["", "Forces", *columns(_forces(solution))]
     elif solution.capsized or not solution.margins:
         lines.append(_no_equilibrium(solution))
@@ -87,11 +102,17 @@ def _no_equilibrium(solution: Solution) -> str:
 
 def _motions(solution: Solution) -> Rows:
     """Those that show in the decimals."""
-    rows: Rows = []
-    for name, value in solution.position.items():
-        size, unit = (math.degrees(value), "deg") if name in ANGLES else (value, "m")
-        if round(size, DECIMALS):
-            rows.append((name, f"{size:.{DECIMALS}f} {unit:<3}"))
+    rows: Rows = [("", "mean", "wave std", "slow std", "natural period")] if solution.motions else []
+    for name, mean in solution.position.items():
+        factor, unit = (math.degrees(1), "deg") if name in ANGLES else (1, "m")
+        sizes = [round(factor * each, DECIMALS) + 0.0 for each in (mean, *solution.motions.get(name, {}).values())]
+        period = solution.natural_periods.get(name)
+        if any(sizes) or period:
+            cells = [f"{size:.{DECIMALS}f} {unit:<3}" for size in sizes]
+            periods = ["" if not period else f"{period:.4g} s" if period < math.inf else "free"] * bool(
+                solution.motions
+            )
+            rows.append((name, *cells, *periods))
     return rows
 
 
@@ -104,8 +125,10 @@ def _forces(solution: Solution) -> Rows:
 
     if not solution.anchors:
         return [(name, shown(force)) for name, force in solution.demands.items()]
-    rows: Rows = [("", "tension", "anchor horizontal", "anchor vertical", "")]
+    headings = ("mean", "std", "max") if solution.tensions else ("tension",)
+    rows: Rows = [("", *headings, "anchor horizontal", "anchor vertical", "")]
     for name, force in solution.demands.items():
         on_anchor = [*map(shown, solution.anchors.get(name, {}).values())] or ["", ""]
-        rows.append((name, shown(force), *on_anchor, "slack" if name in solution.slack else ""))
+        tensions = solution.tensions[name].values() if name in solution.tensions else [force] * len(headings)
+        rows.append((name, *map(shown, tensions), *on_anchor, "slack" if name in solution.slack else ""))
     return rows

@@ -141,7 +141,7 @@ def _variables(posterior: Posterior) -> Lines:
     shown = [node for name, node in nodes.items() if node.role != Role.CAPACITY or name in posterior.observations]
     units = {node.name: node.bins.unit or ONE for node in shown if node.bins}
     rows = []
-    for name in list(units)[: 2 * ROWS]:
+    for name in [name for i, name in enumerate(units) if i < 2 * ROWS or nodes[name].role == Role.OFFSET]:
         before = baseline if name in baseline.compiled.nodes else prior
         stages = [before, posterior] if posterior.evidence else [posterior]
         rows.append((name, *(_spread(stage, name, units[name]) for stage in stages)))

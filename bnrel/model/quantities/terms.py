@@ -151,6 +151,30 @@ class Function:
         return None
 
 
+@dataclass(frozen=True)
+class Renamed:
+    """A term that reads ``others`` in place of some of its variables."""
+
+    term: Term
+    others: Mapping[str, str]
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return tuple(self.others.get(name, name) for name in self.term.names)
+
+    def __call__(self, values: Values) -> Array:
+        return self.term(self._own(values))
+
+    def __str__(self) -> str:
+        return str(self.term)
+
+    def unit_given(self, units: Mapping[str, Unit | None]) -> Unit | None:
+        return self.term.unit_given(self._own(units))
+
+    def _own(self, named: Mapping[str, Any]) -> dict[str, Any]:
+        return {name: named[other] for name, other in zip(self.term.names, self.names, strict=True)}
+
+
 def parse_term(entry: Any) -> Term:
     if isinstance(entry, Formula):
         return entry
@@ -179,6 +203,7 @@ class Scope:
     used: set[str] = field(default_factory=set)
     shown: dict[str, Unit] = field(default_factory=dict)  # units that the entries themselves do not tell
     highest: dict[str, float] = field(default_factory=dict)  # in the record that a wave height was fitted to
+    storm_peaks: set[str] = field(default_factory=set)  # the wave heights that were fitted to storms
     period: str | None = None
     runs_users_code: bool = False
     notes: list[str] = field(default_factory=list)

@@ -66,6 +66,7 @@ AREA = si("m^2", 2)
 SECOND_MOMENT = si("m^4", 4)
 MASS = si("kg", 0, 1)
 MASS_PER_LENGTH = si("kg/m", -1, 1)
+MOMENT_OF_INERTIA = si("kg m^2", 2, 1)
 TIME = si("s", 0, 0, 1)
 RATE = si("Hz", 0, 0, -1)
 SPEED = si("m/s", 1, 0, -1)
@@ -85,6 +86,7 @@ KINDS = {
     SECOND_MOMENT: "a second moment of area",
     MASS: "a mass",
     MASS_PER_LENGTH: "a mass per length",
+    MOMENT_OF_INERTIA: "a moment of inertia",
     TIME: "a time",
     RATE: "a rate",
     SPEED: "a speed",

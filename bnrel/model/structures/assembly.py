@@ -16,7 +16,7 @@ from bnrel.model.quantities.units import ANGLE, KILONEWTON, ONE, Unit, parse_uni
 from bnrel.model.structures.rules import RULES, FailureRule
 from bnrel.model.variables.distributions import Distribution
 from bnrel.model.variables.reading import Variable
-from bnrel.physics.structure import Response, Structure
+from bnrel.physics.structure import BROKEN, OCCASION, Response, Structure
 
 
 @dataclass(frozen=True)
@@ -45,6 +45,7 @@ class Gauge(NamedTuple):
     """Something that the solver tells beside the offset, and that can be a node: always, if it ``is_usual``.
 
     It is one of the response's readings, or one ``component``'s column of that. With no ``unit`` it is yes or no.
+    It is read when the cascade ends, or before it begins if it ``is_initial``.
     """
 
     reading: str
@@ -52,6 +53,46 @@ class Gauge(NamedTuple):
     meaning: str
     component: int | None = None
     is_usual: bool = False
+    is_initial: bool = False
+
+
+class Storms(NamedTuple):
+    """What a structure that meets a sea adds to a model.
+
+    Attributes
+    ----------
+    variables
+        Its own, each after those that it reads.
+    weather, heading
+        The variables that the highest sea's loads read, and that its waves' heading does.
+    peaks
+        Those that only stand for the chance in a storm's peak.
+    copies
+        For each of the other storms, the names of the variables that are drawn afresh, and of those that stand for
+        them.
+    ranked
+        The variable by which the storms are in order.
+    model_error
+        The variables of that.
+    stages
+        The gauges through which the weather acts on the cascade, in order.
+    lasting
+        The solver's cautions that count even if it has failed.
+    """
+
+    variables: Mapping[str, Variable]
+    weather: tuple[str, ...]
+    heading: tuple[str, ...]
+    peaks: tuple[str, ...]
+    copies: tuple[Mapping[str, str], ...]
+    ranked: str | None
+    model_error: tuple[str, ...]
+    stages: tuple[str, str]
+    lasting: tuple[str, ...]
+
+    @property
+    def of_other_storms(self) -> set[str]:
+        return {copy for storm in self.copies for copy in storm.values()}
 
 
 @dataclass(frozen=True)
@@ -71,6 +112,7 @@ class Assembly:
     limits: Mapping[str, float] = field(default_factory=dict)  # the readings at which it has failed
     usual_force: float = 0.0  # that its components carry at rest, in N, if that is known
     held_chains: Mapping[str, HeldChain] = field(default_factory=dict)
+    storms: Storms | None = None
     is_users: bool = False
     partial: bool = False  # whether the solver may not know a case
     incomplete: str = ""  # why it can be solved but not compiled
@@ -168,7 +210,8 @@ def described_case(
     components: Sequence[str], lost: Array, loads: Mapping[str, Array], case: int, units: Mapping[str, Unit]
 ) -> str:
     shown = {name: parse_unit("deg") if unit == ANGLE else unit for name, unit in units.items()}
-    applied = ", ".join(f"{name} {shown.get(name, ONE).show(own[case])}" for name, own in loads.items() if own[case])
+    stated = [(name, own) for name, own in loads.items() if name not in (OCCASION, BROKEN)]
+    applied = ", ".join(f"{name} {shown.get(name, ONE).show(own[case])}" for name, own in stated if own[case])
     gone = " and ".join(components[i] for i in np.flatnonzero(lost[case]).tolist())
     return f"that is under {applied or 'no load'}, with {gone or 'nothing'} lost"
 

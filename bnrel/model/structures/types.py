@@ -31,6 +31,7 @@ def read_structure(entries: Mapping[str, Any], variables: dict[str, Variable], s
     structure = _type(entries).read(entries, scope, ("structure",))
     with within("structure"):
         assembly = structure.assemble(scope)
+    variables |= assembly.storms.variables if assembly.storms else {}
     loads = {name: _load(name, assembly, variables, scope) for name in assembly.loads}
     with within("structure.removed"):
         for name in structure.removed:

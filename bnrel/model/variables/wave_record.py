@@ -52,6 +52,7 @@ def fitted_entries(name: str, entry: Mapping[str, Any], scope: Scope) -> dict[st
         scope.warnings += [f"{source}: {warning}" for warning in fit.warnings]
         scope.highest[name] = fit.max
         if fit.storms:
+            scope.storm_peaks.add(name)
             return _of_storms(name, fit.storms, f"{source} ({fit.columns[of]})", options, scope)
         return {name: _of_sea_states(name, fit, f"{source} ({fit.columns[of]})", options, scope)}
     seas, hs = sea_states_of(fit), check_name(entry["given"]) if "given" in entry else None

@@ -9,24 +9,30 @@ from bnrel.physics.mooring.equilibria import CAPSIZED
 from bnrel.physics.mooring.mooring import Mooring
 
 
-def assumptions_of(built: Built, loads: Collection[str]) -> tuple[str, ...]:
-    found = [*_of_vessel(built.solver, loads), *built.assumptions, *_of_lines(built), *_of_anchors(built)]
+def assumptions_of(built: Built, loads: Collection[str] | None, in_sea: bool) -> tuple[str, ...]:
+    """``loads`` are those that are typed in, if any are."""
+    found = [*_of_vessel(built.solver, loads, in_sea), *built.assumptions, *_of_lines(built), *_of_anchors(built)]
     return tuple(dict.fromkeys(found))
 
 
-def _of_vessel(mooring: Mooring, loads: Collection[str]) -> Iterator[str]:
-    has_heights = any(name.endswith("height") for name in loads)
+def _of_vessel(mooring: Mooring, loads: Collection[str] | None, in_sea: bool) -> Iterator[str]:
+    has_heights = any(name.endswith("height") for name in loads or ())
     if not (hull := mooring.hull):
-        yield "The mooring is quasi-static, with heave, roll and pitch held."
+        yield (
+            "The mean heave, roll and pitch are held."
+            if in_sea
+            else "The mooring is quasi-static, with heave, roll and pitch held."
+        )
         if has_heights:
             yield "With no vessel, a force's height has no effect."
         return
-    yield "The mooring is quasi-static, and the hull is free in six degrees. A break causes no overshoot."
+    if not in_sea:
+        yield "The mooring is quasi-static, and the hull is free in six degrees. A break causes no overshoot."
     yield (
         f"The hull keeps its waterplane area and its GM of {hull.metacentre - hull.centre_of_gravity[2]:.4g} m, "
         f"until it capsizes at a tilt of {math.degrees(CAPSIZED):g} deg."
     )
-    if not has_heights:
+    if loads and not has_heights:
         yield "The forces act at the waterline, since they are given no height."
 
 

@@ -25,7 +25,9 @@ from bnrel.model.structures.mooring.pretensions import pretensioned
 from bnrel.model.structures.mooring.routes import seabed_of
 from bnrel.model.structures.mooring.strengths import with_strengths
 from bnrel.model.structures.mooring.vessel import Slope, Vessel
+from bnrel.model.structures.mooring.weather import Current, Rotor, Sea, Wind
 from bnrel.model.variables.reading import Variable, median_of
+from bnrel.physics.constants import SEAWATER_DENSITY
 from bnrel.physics.mooring.equilibria import CAPSIZED
 from bnrel.physics.mooring.mooring import SLACK, TENSIONS, TILT, Mooring
 from bnrel.physics.mooring.parts import Seabed
@@ -70,26 +72,35 @@ class MooringEntries(StructureEntries):
     changes: dict[str, Change] = Field(default_factory=dict)
     offset_at: tuple[Coordinate, Coordinate] | None = None
     load: Load | None = None
+    sea: Sea | None = None
+    wind: Wind | None = None
+    current: Current | None = None
+    rotor: Rotor | None = None
     fails_when: MooringFailsWhen = Field(default_factory=MooringFailsWhen)
 
     def assemble(self, scope: Scope) -> Assembly:
         self.one_of("lines", "moordyn")
         built = self._from_file(scope) if self.moordyn else self._from_lines()
         built, strengths = with_strengths(pretensioned(built, self._pretension_places(), scope), scope)
-        hull = self.vessel.hull(built.yaw, built.density) if self.vessel else None
+        self._check_weather()
+        hull, hydrodynamics, density = None, None, built.density or SEAWATER_DENSITY
+        if self.vessel:
+            hydrodynamics = self.vessel.hydrodynamics(density, scope)
+            pull = float(built.solver.pull(built.solver.at_rest.forces)[0]) if hydrodynamics else 0.0
+            hull = self.vessel.hull(built.yaw, density, pull, hydrodynamics)
         solver = replace(
             built.solver, hull=hull, offset_at=complex(*self.offset_at or (0, 0)) * cmath.rect(1, built.yaw)
         )
         scope.warnings += [*self._doubts(built), *doubts.of_hull(solver)]
         applied = (self.load or Load()).named()
         loads = applied | dict(built.loads)
-        return Assembly(
+        static = Assembly(
             solver=solver,
             components=tuple(built.lines),
             modes=solver.modes,
             strengths=strengths,
             loads=loads,
-            assumptions=assumptions_of(replace(built, solver=solver), applied),
+            assumptions=assumptions_of(replace(built, solver=solver), applied if self.load else None, bool(self.sea)),
             load_units={name: LOAD_UNITS.get(name.rpartition("_")[2], KILONEWTON) for name in loads},
             growing=tuple(name for name in applied if name.endswith(("force", "surge"))),
             properties=tuple(built.loads),
@@ -99,6 +110,26 @@ class MooringEntries(StructureEntries):
             held_chains=_held_chains(built),
             incomplete=self._missing(built),
         )
+        if not (self.sea and self.vessel):
+            return static
+        from bnrel.model.structures.mooring.in_sea import Weather, in_sea  # which few models need
+
+        weather = Weather(self.sea, self.wind, self.current, self.rotor)
+        return in_sea(static, replace(built, density=density), self.vessel, hydrodynamics, weather, scope)
+
+    def _check_weather(self) -> None:
+        if not self.sea:
+            for key in ("wind", "current", "rotor"):
+                if getattr(self, key):
+                    raise InputError(f"{key}: needs a sea, which may have an hs of 0 m")
+            if self.vessel and self.vessel.rao:
+                raise InputError("vessel.rao: needs a sea")
+        elif not self.vessel:
+            raise InputError("vessel: is missing; a sea needs a hull with its hydrodynamics, or a table of its RAOs")
+        elif self.load and "surge" in self.load.model_fields_set:
+            raise InputError("load.surge: does not go with a sea, from which the surge is computed")
+        elif self.rule == "paliou":
+            raise InputError("rule: in a sea, lines break one after another; give sequential or prm")
 
     def _doubts(self, built: Built) -> list[str]:
         found = [*built.warnings, *doubts.of_lengths(built), *doubts.of_chains(built), *doubts.of_parts_in_air(built)]
@@ -127,7 +158,7 @@ class MooringEntries(StructureEntries):
             for i, line_type in reversed(list(enumerate(line.types))):
                 if line_type not in strong and segment_name(name, i) not in built.capacities:
                     return f"line_types.{line_type}.capacity: is missing; give it, or the chain's grade and diameter"
-        return "" if self.load else "load: is missing"
+        return "" if self.load or self.sea else "load: is missing"
 
     def _from_lines(self) -> Built:
         if not self.depth:
