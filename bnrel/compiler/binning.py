@@ -23,6 +23,7 @@ from bnrel.tables.bins import COLLAPSE_EDGE
 
 # Rows of one table. A structure's cost far more to sample.
 ROWS, STRUCTURE_ROWS = 5000, 400  # aimed at
+SURGE_ROWS = 15_000  # of a table that is fitted, and not counted
 MAX_ROWS, MAX_STRUCTURE_ROWS = 250_000, 10_000  # past these, sampling every row takes too much memory
 UNCROWDED_OUTPUTS = 4  # with more limit states, each table shrinks as the root of their number
 BUDGET_DIVISOR = 4  # under max_calls tables are this much smaller again, since every row costs calls
@@ -91,7 +92,8 @@ def _response_edges(pilot: Pilot, name: str, unit: Unit) -> Array:
     subsystem = pilot.subsystem
     assert subsystem.cascade
     structure, seen = subsystem.cascade.structure, subsystem.observations.get(name)
-    is_fine = seen and (seen.error or subsystem.refining)
+    decides = subsystem.storms and name == subsystem.storms.stages[-1]
+    is_fine = decides or (seen and (seen.error or subsystem.refining))
     inner = automatic_edges(pilot, name, OBSERVED_OFFSET_BINS if is_fine else OFFSET_BINS, unit)
     limit = structure.max_offset if name == OFFSET else structure.assembly.limits.get(name, math.inf)
     required = [*_required_edges(subsystem, name), COLLAPSE_EDGE, math.nextafter(limit, 0)]
@@ -136,6 +138,8 @@ def _rows_aimed_at(subsystem: Subsystem, name: str, fineness: float) -> float:
         scale /= BUDGET_DIVISOR
     if name == STRUCTURE:
         return scale * STRUCTURE_ROWS
+    if subsystem.storms and name in subsystem.storms.stages:
+        return scale * SURGE_ROWS
     crowding = math.sqrt(max(len(subsystem.outputs) / UNCROWDED_OUTPUTS, 1))
     return scale * (ROWS / crowding)
 

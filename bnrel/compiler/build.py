@@ -53,8 +53,10 @@ def build(problem: Problem, evidence: Sequence[Evidence], calls: Calls, binning_
     pilots = pilots_of(problem, subsystems, rng, calls)
 
     last_error = np.inf
-    for fineness in FINENESS:
-        attempt = _checked(_tables(problem, pilots, fineness, rng, calls), observations, binning_error)
+    # In a sea, a second main run is too dear, and finer bins would not serve evidence: a refinement does.
+    for fineness in FINENESS[:1] if problem.storms else FINENESS:
+        tables = _tables(problem, pilots, fineness, rng, calls)
+        attempt = _checked(tables, {} if problem.storms else observations, binning_error)
         accepted = max(ACCEPTED_OF_TARGET * problem.target_error, ACCEPTED_OF_NOISE * attempt.noise)
         if attempt.error <= accepted or attempt.error > STALLED * last_error or problem.max_calls:
             break
@@ -137,7 +139,11 @@ def described(compiled: Compiled, problem: Problem) -> Compiled:
     """With all that is said of the model besides its tables."""
     units = {strength.name: strength.unit for strength in problem.strengths}
     units |= {name: unit for name, unit in problem.units.items() if unit}
-    integrated_out = [name for name in (*problem.variables, *problem.capacities) if name not in compiled.nodes]
+    integrated_out = [
+        name
+        for name in (*problem.variables, *problem.capacities)
+        if name not in {*compiled.nodes, *problem.of_other_storms}
+    ]
     hidden = dict.fromkeys(integrated_out, "was integrated out; add it to keep")
     hidden |= {name: "belongs to a removed component" for name in problem.removed_capacities if name in hidden}
     hidden |= dict.fromkeys(problem.constants, "is a constant; change it with --set or overrides")

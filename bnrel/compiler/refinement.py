@@ -44,6 +44,7 @@ from bnrel.tables.node import Node, Role
 
 MOST_IN_CORE = 3  # variables; each multiplies the rows of every table
 BUDGET_FACTOR = 6  # times the samples of the compile. Most refinements stop at under half of it.
+STORM_BUDGET_FACTOR = 2  # in a sea, where the samples are dear
 LEAST_BUDGET, MOST_BUDGET = 150_000, 4_000_000
 SAMPLE_ROWS = 200_000  # that each subsystem keeps. A refined network is never saved, and so can afford more.
 
@@ -52,7 +53,8 @@ def refine(problem: Problem, coarse: Compiled, observations: Mapping[str, Observ
     """The network has the ``coarse`` one's variables, capacities and gauges as nodes, and the observed ones."""
     nodes = [*coarse.with_role(Role.VARIABLE), *coarse.with_role(Role.OFFSET), *observations]
     problem = problem.keeping(problem.numeric_among(nodes))
-    budget = min(max(BUDGET_FACTOR * coarse.samples_drawn, LEAST_BUDGET), MOST_BUDGET)
+    factor = STORM_BUDGET_FACTOR if problem.storms else BUDGET_FACTOR
+    budget = min(max(factor * coarse.samples_drawn, LEAST_BUDGET), MOST_BUDGET)
     problem = replace(problem, max_samples=problem.max_samples or budget)
     # Evidence on the system joins the subsystems, so it is entered on its own node afterwards.
     on_subsystems = {name: seen for name, seen in observations.items() if name != SYSTEM}
@@ -61,7 +63,7 @@ def refine(problem: Problem, coarse: Compiled, observations: Mapping[str, Observ
     rng = np.random.default_rng(problem.seed)
     settings = Tabulation(problem, 1.0, SAMPLE_ROWS, itertools.count(1), coarse.with_role(Role.CAPACITY))
     names = (evidence_name(number, problem.names) for number in itertools.count(1))
-    loads = coarse.nodes[SCENARIO].parents if coarse.has_structure else ()
+    loads = coarse.nodes[SCENARIO].parents if coarse.has_structure and not problem.storms else ()
     tables = []
     for pilot in pilots_of(problem, subsystems, rng, calls):
         if pilot.subsystem.refining:
@@ -97,7 +99,7 @@ def _tabulate_around_evidence(
         _add_evidence(counter, evidence, subsystem, core, observed)
     given = dict.fromkeys(subsystem.outputs, (*core, *counter.evidence))
     if subsystem.cascade:
-        add_structure(counter, subsystem, outcomes, given[STRUCTURE], sampled.bins)
+        add_structure(counter, subsystem, outcomes, given[STRUCTURE], sampled.bins, given[STRUCTURE])
         add_capacities(counter, pilot, outcomes, given[STRUCTURE], rng)
     ends = add_limit_states(counter, subsystem, outcomes, given, settings.tally_numbers)
     for name in subsystem.kept:

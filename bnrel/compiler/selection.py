@@ -23,7 +23,7 @@ LEAST_DIVERGENCE = 0.05  # below this it is noise, and is not scaled up to 1
 
 
 def with_few_variables_kept(problem: Problem) -> Problem:
-    return problem.keeping(problem.random) if len(problem.random) <= ALL_KEPT else problem
+    return problem.keeping(problem.random) if len(problem.random) <= ALL_KEPT and not problem.storms else problem
 
 
 def influence(pilot: Pilot) -> dict[str, float]:
@@ -63,10 +63,10 @@ def chosen_variables(subsystem: Subsystem, influence: Mapping[str, float]) -> tu
     return tuple(name for name in space.variables if name in kept)
 
 
-def parents(subsystem: Subsystem) -> dict[str, tuple[str, ...]]:
-    """The kept variables on which each kept variable and each output is conditioned."""
-    graph, kept = _dependence_graph(subsystem), subsystem.kept
-    lineage = {name: nx.ancestors(graph, name) | {name} for name in (*kept, *subsystem.outputs)}
+def parents(subsystem: Subsystem, outputs: Mapping[str, tuple[str, ...]]) -> dict[str, tuple[str, ...]]:
+    """The kept variables on which each kept variable and each of the ``outputs`` is conditioned."""
+    graph, kept = _dependence_graph(subsystem, outputs), subsystem.kept
+    lineage = {name: nx.ancestors(graph, name) | {name} for name in (*kept, *outputs)}
     found: dict[str, set[str]] = {}
     relevant: set[str] = set()
     for name in lineage:
@@ -86,9 +86,9 @@ def parents(subsystem: Subsystem) -> dict[str, tuple[str, ...]]:
     return {name: tuple(other for other in kept if other in own) for name, own in found.items()}
 
 
-def _dependence_graph(subsystem: Subsystem) -> nx.DiGraph:
+def _dependence_graph(subsystem: Subsystem, outputs: Mapping[str, tuple[str, ...]]) -> nx.DiGraph:
     graph = nx.DiGraph()
-    for name, reads in {**subsystem.space.inputs, **subsystem.outputs}.items():
+    for name, reads in {**subsystem.space.inputs, **outputs}.items():
         graph.add_node(name)
         graph.add_edges_from((other, name) for other in reads if other in subsystem.space.variables)
     return graph

@@ -9,6 +9,7 @@ from bnrel.arrays import Array
 from bnrel.compiler import binning, selection
 from bnrel.compiler.counting import TableCounter
 from bnrel.compiler.knots import knots
+from bnrel.compiler.nodes import weather
 from bnrel.compiler.nodes.capacities import add_capacities, watched_capacities
 from bnrel.compiler.nodes.limit_states import add_limit_states
 from bnrel.compiler.nodes.structure import add_structure
@@ -86,18 +87,27 @@ class Sampled:
 def tabulate(pilot: Pilot, settings: Tabulation, rng: np.random.Generator, calls: Calls) -> Tables:
     problem = settings.problem
     influence = selection.influence(pilot)
-    subsystem = replace(pilot.subsystem, kept=selection.chosen_variables(pilot.subsystem, influence))
-    pilot = replace(pilot, subsystem=subsystem)
-    parents = selection.parents(subsystem)
+    storms, choose = (
+        pilot.subsystem.storms,
+        weather.chosen_variables if pilot.subsystem.storms else selection.chosen_variables,
+    )
+    subsystem = replace(pilot.subsystem, kept=choose(pilot.subsystem, influence))
+    pilot, layout = replace(pilot, subsystem=subsystem), weather.layout(subsystem, storms) if storms else None
+    parents = layout.parents if layout else selection.parents(subsystem, subsystem.outputs)
     edges = binning.choose_edges(pilot, parents, influence, problem.units, settings.fineness)
 
-    sampled = sample_for_tables(pilot, parents, edges, settings, rng, calls)
+    sampled = sample_for_tables(pilot, layout.sampled if layout else parents, edges, settings, rng, calls)
     run, bins, outcomes = sampled.run, sampled.bins, sampled.run.outcomes
     counter = TableCounter(outcomes.log_weight, sampled.source, problem.names)
     for name in subsystem.kept:
         add_variable(counter, subsystem.space, name, parents[name], bins, outcomes.variables[name])
-    if subsystem.cascade:
-        add_structure(counter, subsystem, outcomes, parents[STRUCTURE], bins)
+    if storms and layout:
+        weather.add_stages(counter, subsystem, layout, outcomes, bins)
+        loads = (storms.stages[-1], *parents[STRUCTURE])
+        add_structure(counter, subsystem, outcomes, loads, bins, storms.stages)
+        add_capacities(counter, pilot, outcomes, tuple(name for name in loads if name not in layout.carried), rng)
+    elif subsystem.cascade:
+        add_structure(counter, subsystem, outcomes, parents[STRUCTURE], bins, parents[STRUCTURE])
         add_capacities(counter, pilot, outcomes, parents[STRUCTURE], rng)
     ends = add_limit_states(counter, subsystem, outcomes, parents, settings.tally_numbers)
     warnings = _budget_warnings(problem, run)

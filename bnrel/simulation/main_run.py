@@ -30,6 +30,7 @@ LESSER_ERROR = 2  # times the target: for the lesser aims, and for all of a refi
 PASSES_FOR_AIMS, USUAL_TARGET = 3, 0.01  # at most, for their sake alone; fewer at a looser target
 # Of a refinement's budget, likewise. It draws from more densities, whose ratios are most of a limit state's cost.
 STRUCTURE_FOR_AIMS, LIMIT_STATES_FOR_AIMS = 0.4, 0.2
+STORM_PASSES_FOR_AIMS = 1  # in a sea, where one takes as long as a plain structure's whole refinement
 SOONER = "twice the target_error takes a quarter of the time"
 SHARE_OF_CALLS = 0.9  # of those left under max_calls; the rest are for the design points
 
@@ -98,6 +99,8 @@ def _default_budget(subsystem: Subsystem) -> int:
 
 def _passes_for_aims(subsystem: Subsystem, most_passes: float, target_error: float) -> int:
     """A first compile spends none on a structure's: its passes are slow, and the worst of its aims hardly gain."""
+    if subsystem.refining and subsystem.storms:
+        return STORM_PASSES_FOR_AIMS
     if subsystem.refining:
         return round((STRUCTURE_FOR_AIMS if subsystem.cascade else LIMIT_STATES_FOR_AIMS) * most_passes)
     return 0 if subsystem.cascade else int(PASSES_FOR_AIMS * min(USUAL_TARGET / target_error, 1) ** 2)

@@ -32,6 +32,8 @@ PILOT_WIDTH = 4  # branches of each cascade
 DETERMINISTIC_WIDTH = 1000  # of the one tree, where nothing is random
 LIMIT_STATE_ROUNDS = Rounds(usual=2, extra=4)
 STRUCTURE_ROUNDS = Rounds(usual=3, extra=1)  # it has no search to start from
+# A sea has a dozen variables, and its main run is dear. So its main events get more rounds, of so many times the draws.
+STORM_ROUNDS, STORM_DRAWS, STORM_WIDTH = Rounds(usual=5, extra=1), 2, 2
 BROAD_STDS = (1.0, 2.0, 3.0)  # of the density to start from, where no search has found anything
 
 # Spreading failure over the epistemic variables.
@@ -135,7 +137,7 @@ def _with_failure(pilot: Pilot, rng: np.random.Generator) -> Pilot:
         return outcomes.log_weight_in(outcomes.failed | outcomes.unfinished if may_lack_runs else outcomes.failed)
 
     regions, mixtures = searches.search_failure(subsystem, rng)
-    learnt, outcomes = _learn(subsystem, failure, mixtures, rng)
+    learnt, outcomes = _learn(subsystem, failure, mixtures, rng, is_main=not subsystem.observations)
     damage = Learnt(_weighted(outcomes, outcomes.log_weight_in(outcomes.damaged)))
     return replace(pilot, failure=learnt, damage=damage, searched=mixtures, regions=regions)
 
@@ -145,7 +147,7 @@ def _with_epistemic_failure(pilot: Pilot, rng: np.random.Generator) -> Pilot:
     if not pilot.failure.density:
         return pilot
     target = partial(_failure_flattened, [subsystem.space.axes[name] for name in subsystem.epistemic])
-    learnt, _ = _learn(subsystem, target, pilot.failure.density.mixtures, rng)
+    learnt, _ = _learn(subsystem, target, pilot.failure.density.mixtures, rng, is_main=False)
     return replace(pilot, epistemic_failure=learnt)
 
 
@@ -168,9 +170,11 @@ def _with_evidence(pilot: Pilot, rng: np.random.Generator) -> Pilot:
 
 def with_lesser_aims(pilot: Pilot, aims: Aims, rng: np.random.Generator) -> Pilot:
     subsystem = pilot.subsystem
-    wide = GaussianMixture.centred(subsystem.space.dimensions, BROAD_STDS)
+    wide = subsystem.widened_prior(BROAD_STDS)
     mixtures = pilot.searched if subsystem.cascade else (*pilot.searched, wide)
-    learnt, _ = _learn(subsystem, aims.log_weight, mixtures, rng, truncate_to_evidence=subsystem.refining)
+    learnt, _ = _learn(
+        subsystem, aims.log_weight, mixtures, rng, truncate_to_evidence=subsystem.refining, is_main=False
+    )
     return replace(pilot, lesser_aims=learnt)
 
 
@@ -186,25 +190,30 @@ def _learn(
     found: Sequence[GaussianMixture],
     rng: np.random.Generator,
     truncate_to_evidence: bool = False,
+    is_main: bool = True,
 ) -> tuple[Learnt, Outcomes]:
     """Adapt a density to an event, from the mixtures ``found`` so far. Returns the last run's outcomes too."""
     space, cascade = subsystem.space, subsystem.cascade
     mixtures = tuple(found)
     if cascade or not found:
-        mixtures += (GaussianMixture.centred(space.dimensions, BROAD_STDS),)
+        mixtures += (subsystem.widened_prior(BROAD_STDS),)
     windows = searches.windows(space, subsystem.observations) if truncate_to_evidence else {}
     rounds = STRUCTURE_ROUNDS if cascade else LIMIT_STATE_ROUNDS
+    if subsystem.storms and is_main:
+        rounds = STORM_ROUNDS
     if subsystem.budget_fraction < 1:
         rounds = Rounds(rounds.usual, extra=0)
 
     def draw(density: MixtureDensity, multiple: int) -> _PilotPopulation:
-        outcomes = _pilot_run(subsystem, density, multiple, rng)
+        outcomes = _pilot_run(subsystem, density, multiple * (STORM_DRAWS if rounds is STORM_ROUNDS else 1), rng)
         log_weight = target(outcomes)
         if cascade:
             cascade.learn(outcomes.path, log_weight)
         return _PilotPopulation(outcomes.u, outcomes.sum_by_draw(scaled_weights(log_weight)), outcomes, log_weight)
 
-    density, last = adapt(MixtureDensity(space, mixtures, equal_shares(len(mixtures)), windows), draw, rounds, rng)
+    density, last = adapt(
+        MixtureDensity(space, mixtures, equal_shares(len(mixtures)), windows), draw, rounds, rng, subsystem.alike_axes
+    )
     is_useful = space.dimensions and (found or last.weight.any())
     return Learnt(_weighted(last.outcomes, last.log_weight), density if is_useful else None), last.outcomes
 
@@ -212,7 +221,8 @@ def _learn(
 def _pilot_run(subsystem: Subsystem, density: ImportanceDensity, multiple: int, rng: np.random.Generator) -> Outcomes:
     if not subsystem.space.dimensions and not subsystem.has_random_cascade:  # every draw would be the same
         return simulate(subsystem, [Quota(density, 1)], DETERMINISTIC_WIDTH, rng, replicates=1, pilot=True)
-    return simulate(subsystem, [Quota(density, multiple * _draws(subsystem))], PILOT_WIDTH, rng, pilot=True)
+    width = STORM_WIDTH if subsystem.storms else PILOT_WIDTH
+    return simulate(subsystem, [Quota(density, multiple * _draws(subsystem))], width, rng, pilot=True)
 
 
 def _draws(subsystem: Subsystem) -> int:

@@ -19,13 +19,14 @@ from bnrel.simulation.subsystem import Subsystem
 Strata = Mapping[str, Array]  # the bin edges of some random variables, all of whose cells must be sampled
 
 # The base size, of which every quota is a share, in each replicate.
-STRUCTURE_BRANCHES = 1024  # draws times width
+STRUCTURE_BRANCHES, STORM_BRANCHES = 1024, 640  # draws times width
 LIMIT_STATE_DRAWS = 4096
 VARIABLE_DRAWS = 256  # where nothing can fail, and only variables' tables are counted
 BUDGET_DIVISOR = 3  # under max_calls the first pass is this much smaller again, to leave calls for more passes
 
 # Quotas, as the base size over these. The adapted densities get most, since the error is judged on their events.
 EVENT_EXPONENT = 0.5  # of their number: they overlap, so each also serves the others
+STORM_FAVOUR = 4  # times that, in a sea: there the other densities add little to those events, at the same high cost
 STRATA_DIVISOR = 2
 LESSER_DIVISOR = 2
 FRAGILITY_DIVISOR = 6
@@ -62,8 +63,12 @@ def sampling_plan(pilot: Pilot, stratifications: Sequence[Strata], width: int) -
     base = _base_size(subsystem, width, sum(map(cell_count, stratifications)))
     plan = [_stratified(pilot, strata, base / len(stratifications) / STRATA_DIVISOR) for strata in stratifications]
     adapted = [event.density for event in pilot.main_events if event.density]
+    asked_about = [pilot.evidence, pilot.failure_given_evidence] if subsystem.observations else [pilot.failure]
     for density in adapted:
-        plan.append(Quota(density, math.ceil(base / len(adapted) ** EVENT_EXPONENT)))
+        is_favoured = subsystem.storms and any(density is event.density for event in asked_about)
+        plan.append(
+            Quota(density, math.ceil(base * (STORM_FAVOUR if is_favoured else 1) / len(adapted) ** EVENT_EXPONENT))
+        )
     if pilot.lesser_aims.density:
         plan.append(Quota(pilot.lesser_aims.density, math.ceil(base / LESSER_DIVISOR)))
     if any(subsystem.space.fixed_law(name) is None for name in subsystem.kept):
@@ -88,7 +93,7 @@ def cascade_width(pilot: Pilot) -> int:
 
 def _base_size(subsystem: Subsystem, width: int, cells: int) -> int:
     if subsystem.cascade:
-        usual = STRUCTURE_BRANCHES // width
+        usual = (STORM_BRANCHES if subsystem.storms else STRUCTURE_BRANCHES) // width
     elif subsystem.outputs:
         usual = LIMIT_STATE_DRAWS
     else:
@@ -112,14 +117,14 @@ def _stratified(pilot: Pilot, strata: Strata, spare: float) -> Quota:
 
 def _for_tails(subsystem: Subsystem, base: int) -> Quota:
     """A wide density, for a node with no fixed distribution: only samples tell of its tails."""
-    wide = GaussianMixture.centred(subsystem.space.dimensions, TAIL_STDS)
+    wide = subsystem.widened_prior(TAIL_STDS)
     divisor = TAIL_DIVISOR if subsystem.outputs else TAIL_DIVISOR_IF_NOTHING_FAILS
     return Quota(MixtureDensity.of(subsystem.space, wide), math.ceil(base / divisor))
 
 
 def _for_fragility(subsystem: Subsystem, failure: MixtureDensity, base: int) -> Quota:
     """A density that follows failure along the nodes' ranges, for the ends of their fragility curves."""
-    space, fitted = subsystem.space, failure.mixtures[-1]
+    space, fitted = subsystem.space, failure.mixtures[-min(len(subsystem.alike_axes), len(failure.mixtures))]
     kept_axes = [space.axes[name] for name in subsystem.kept if name in space.random]
     along = np.flatnonzero(np.isin(fitted.dimensions, kept_axes))
     largest = descending(fitted.shares)[:STRETCHED_GAUSSIANS]

@@ -19,6 +19,7 @@ from bnrel.simulation.sampling.normal_space import Points
 from bnrel.simulation.subsystem import Subsystem
 
 BATCH_NUMBERS = 500_000  # in the largest array of one batch, which bounds the memory
+STORM_BATCH = 256  # draws: in a sea each takes so long that even a pilot run is shared among the threads
 NUMBERS_PER_DRAW = 30  # at least, with no structure: the densities of a plan take that many
 
 
@@ -44,7 +45,7 @@ def simulate(
     """So many ``passes`` through the plan in each replicate, following about ``width`` branches of each cascade."""
     space, cascade = subsystem.space, subsystem.cascade
     numbers = cascade.numbers_per_draw(width) if cascade else NUMBERS_PER_DRAW
-    most_draws = BATCH_NUMBERS // max(numbers, len(space.variables))
+    most_draws = STORM_BATCH if subsystem.storms else BATCH_NUMBERS // max(numbers, len(space.variables))
 
     def work(item: tuple[Batch, np.random.Generator]) -> Outcomes:
         batch, own_rng = item

@@ -1,7 +1,7 @@
 """The independent subsystems of a model, which are simulated one by one."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import networkx as nx
@@ -11,7 +11,7 @@ from bnrel.arrays import Array
 from bnrel.model.node_names import STRUCTURE
 from bnrel.model.problem import Problem
 from bnrel.model.quantities.terms import Term
-from bnrel.model.structures.assembly import StructuralSystem
+from bnrel.model.structures.assembly import Storms, StructuralSystem
 from bnrel.probability.observation import Observation
 from bnrel.simulation.calls.jobs import USUAL_CALLS
 from bnrel.simulation.calls.threads import thread_count
@@ -19,6 +19,7 @@ from bnrel.simulation.cascade.event_tree import Cascade
 from bnrel.simulation.cascade.path_nodes import PathNode, path_node, state_after_accident
 from bnrel.simulation.cascade.rules import cascade_of
 from bnrel.simulation.outcomes import Outcomes
+from bnrel.simulation.sampling.gaussian_mixture import GaussianMixture
 from bnrel.simulation.sampling.normal_space import NormalSpace
 
 
@@ -59,6 +60,29 @@ class Subsystem:
         outputs = {STRUCTURE: self.cascade.structure.names} if self.cascade else {}
         order = sorted(self.limit_states, key=lambda name: name not in self.observations)
         return outputs | {name: self.limit_states[name].names for name in order}
+
+    @property
+    def storms(self) -> Storms | None:
+        return self.cascade.structure.assembly.storms if self.cascade else None
+
+    @cached_property
+    def alike_axes(self) -> list[Array]:
+        """The axes that densities are fitted along: all but those of the lesser storms.
+
+        Then, for each of those storms, the same with its own in place of the highest's. What makes one storm bad, such
+        as its wind, makes any bad. Its height is the exception: that is high only if the highest is.
+        """
+        if not (storms := self.storms):
+            return [np.arange(self.space.dimensions)]
+        axes, fitted = self.space.axes, [name for name in self.space.random if name not in storms.of_other_storms]
+        swaps = [
+            {name: copy for name, copy in each.items() if name != storms.ranked and copy in axes}
+            for each in storms.copies
+        ]
+        return [np.array([axes[swap.get(name, name)] for name in fitted]) for swap in [{}, *swaps]]
+
+    def widened_prior(self, stds: tuple[float, ...]) -> GaussianMixture:
+        return replace(GaussianMixture.centred(len(self.alike_axes[0]), stds), dimensions=self.alike_axes[0])
 
     @property
     def epistemic(self) -> list[str]:

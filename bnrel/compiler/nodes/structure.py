@@ -31,35 +31,44 @@ from bnrel.tables.node import Node, Role
 
 ENTRIES = 220_000  # that the offset's table aims at, for GeNIe's sake
 FEWEST_CONFIGURATIONS, MOST_CONFIGURATIONS = 12, 80  # that get names
+BEGINNING, ENDING = "{} before any line breaks.", "{} when the cascade ends."
 MOST_STEPS = 8  # that become nodes, unless a later one is observed
 
 
 def add_structure(
-    counter: TableCounter, subsystem: Subsystem, outcomes: Outcomes, loads: tuple[str, ...], bins: Mapping[str, Bins]
+    counter: TableCounter,
+    subsystem: Subsystem,
+    outcomes: Outcomes,
+    loads: tuple[str, ...],
+    bins: Mapping[str, Bins],
+    of_responses: tuple[str, ...],
 ) -> None:
-    """``loads`` are the kept variables that the structure depends on, and any evidence node."""
+    """``loads`` are the scenario's parents, and ``of_responses`` those of the offset and of the gauges."""
     assert subsystem.cascade and outcomes.cascades
     structure, observed = subsystem.cascade.structure, list(subsystem.observed_path_nodes)
     endings, ending = _distinct_endings(counter, subsystem, outcomes)
     is_foregone = (endings.failed == (loss_count(endings.path) >= structure.max_failed)).all()  # by what is lost
     verdicts = len(SAFE_FAILED) if structure.gauges and not is_foregone else 1
-    most = _most_configurations(counter, loads, bins[OFFSET].count * verdicts)
+    most = _most_configurations(counter, of_responses, bins[OFFSET].count * verdicts)
     configurations = name_configurations(structure, endings, observed, most)
     scenarios = name_scenarios(structure, endings, configurations, observed, most)
 
     _add_scenario(counter, structure, scenarios, scenarios.state[ending], loads)
     _add_configuration(counter, scenarios, configurations, ending)
     add_losses(counter, structure, endings, ending, scenarios.state, _step_count(subsystem, endings.path))
-    causes = (CONFIGURATION, *loads)
-    below_verdict = causes if is_foregone else (CONFIGURATION, STRUCTURE, *loads)
+    causes = (CONFIGURATION, *of_responses)
+    below_verdict = causes if is_foregone else (CONFIGURATION, STRUCTURE, *of_responses)
     if structure.assembly.limits:
         _add_counted_verdict(counter, structure, causes, outcomes.cascades.failed)
-        _add_response(counter, OFFSET, "The offset", outcomes, below_verdict, bins[OFFSET])
+        _add_response(counter, OFFSET, ENDING.format("The offset"), outcomes, below_verdict, bins[OFFSET])
     else:
-        _add_response(counter, OFFSET, "The offset", outcomes, causes, bins[OFFSET])
+        _add_response(counter, OFFSET, ENDING.format("The offset"), outcomes, causes, bins[OFFSET])
         _add_verdict(counter, structure, configurations, bins[OFFSET], outcomes.cascades.failed)
     for name in structure.gauges:
-        _add_response(counter, name, structure.assembly.gauges[name].meaning, outcomes, below_verdict, bins.get(name))
+        if name not in counter.nodes:
+            gauge = structure.assembly.gauges[name]
+            meaning = (BEGINNING if gauge.is_initial else ENDING).format(gauge.meaning)
+            _add_response(counter, name, meaning, outcomes, below_verdict, bins.get(name))
 
 
 def _distinct_endings(counter: TableCounter, subsystem: Subsystem, outcomes: Outcomes) -> tuple[DistinctEndings, Array]:
@@ -132,7 +141,7 @@ def _add_response(
     values = outcomes.column(name)
     labels, state = (bins.labels(), bin_index(bins.edges, values)) if bins else (NO_YES, values.astype(int))
     table = counter.table(name, state, len(labels), parents)
-    source = f"{meaning} when the cascade ends. {counter.source}"
+    source = f"{meaning} {counter.source}"
     counter.add(Node(name, labels, parents, table, Role.OFFSET, source, sampled=True, bins=bins), state)
 
 

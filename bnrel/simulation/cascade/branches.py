@@ -25,13 +25,18 @@ class Branches(Rows):
     survived: Array  # (branches, capacities): the greatest demand that each is known to exceed
     drawn: Array  # (branches, capacities): whether that is the capacity itself
     yielded: Array  # (branches, components, modes): a ductile structure's failed capacities; otherwise of no modes
+    occasion: Array  # on which the cascade runs, once it has begun
     warning_bits: Array  # one for each of the solver's warnings that was met on the way
 
-    def losing(self, component: Array) -> Self:
-        """The branches once each has lost a component, or none where that is -1."""
-        lost, rows = self.lost.copy(), np.flatnonzero(component >= 0)
+    def losing(self, component: Array, occasions: Array | None = None) -> Self:
+        """The branches once each has lost a component, or none where that is -1. ``occasions`` are their state's."""
+        lost, rows, occasion = self.lost.copy(), np.flatnonzero(component >= 0), self.occasion.copy()
         lost[rows, component[rows]] = True
-        return replace(self, lost=lost, path=np.column_stack([self.path, component.astype(np.int16)]))
+        if occasions is not None and occasions.size:
+            occasion[rows] = occasions[rows, component[rows]]
+        return replace(
+            self, lost=lost, path=np.column_stack([self.path, component.astype(np.int16)]), occasion=occasion
+        )
 
 
 @dataclass(frozen=True)
@@ -43,6 +48,7 @@ class State(Rows):
     readings: Array  # (branches, gauges)
     failed: Array
     unknown: Array  # to the solver, as outside a table of runs
+    occasions: Array  # on which each component is loaded most; with no columns, if there is only one
     warning_bits: Array
 
 

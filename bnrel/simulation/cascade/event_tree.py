@@ -10,7 +10,7 @@ from bnrel.errors import SolverError
 from bnrel.model.node_names import ACCIDENT
 from bnrel.model.quantities.terms import Values
 from bnrel.model.structures.assembly import StructuralSystem
-from bnrel.physics.structure import Response
+from bnrel.physics.structure import BROKEN, OCCASION, Response
 from bnrel.probability.observation import Observation
 from bnrel.simulation.cascade.allocation import BranchAllocation
 from bnrel.simulation.cascade.branches import Branches, Endings, State, loss_count
@@ -18,7 +18,7 @@ from bnrel.simulation.cascade.capacities import Capacities
 from bnrel.simulation.cascade.censoring import Watched
 from bnrel.simulation.cascade.path_nodes import PathNode
 
-LAST_WARNING_BIT = 7  # of one byte; further warnings of a solver share it
+LAST_WARNING_BIT = 15  # of two bytes; further warnings of a solver share it
 
 
 class Cascade(ABC):
@@ -73,7 +73,8 @@ class Cascade(ABC):
             survived=np.zeros((count, len(self.capacities))),
             drawn=np.zeros((count, len(self.capacities)), bool),
             yielded=yielded,
-            warning_bits=np.zeros(count, np.uint8),
+            occasion=np.zeros(count, np.int8),
+            warning_bits=np.zeros(count, np.uint16),
         )
 
     def state(self, branches: Branches, loads: Mapping[str, Array]) -> State:
@@ -82,6 +83,10 @@ class Cascade(ABC):
         first, case = self._distinct_cases(branches, loads)
         lost = branches.lost[first]
         case_loads = {name: load[branches.draw[first]] for name, load in loads.items()}
+        if assembly.storms and branches.path.size:
+            path = branches.path[first]
+            last = np.take_along_axis(path, np.maximum(loss_count(path)[:, None] - 1, 0), 1)[:, 0]
+            case_loads |= {BROKEN: last, OCCASION: branches.occasion[first]}
         response = assembly.respond(lost, case_loads, branches.yielded if assembly.solver.ductile else None)
         too_many_lost = loss_count(branches.path[first]) >= self.structure.max_failed
         return self._judged(response, lost, too_many_lost).take(case)
@@ -90,6 +95,8 @@ class Cascade(ABC):
         count = len(branches.draw)
         if self.structure.assembly.solver.ductile:  # its response depends on the capacities drawn as well
             return Groups(np.arange(count), np.arange(count))
+        if self.structure.assembly.storms:  # which broke last matters, and in which storm
+            return group_by(branches.draw, branches.path + 1, branches.occasion)
         same_loads = group_by_values([load[branches.draw] for load in loads.values()], count)
         if self.structure.has_accident:  # the path then does not tell all that is lost
             return group_by(same_loads.number, loss_count(branches.path), np.packbits(branches.lost, 1))
@@ -107,11 +114,18 @@ class Cascade(ABC):
         demands[lost[:, self.capacities.component] | (failed | unknown)[:, None]] = 0.0
         if np.isnan(demands).any() or np.isnan(offset).any():
             raise SolverError("the structure's solver returned NaN")
-        return State(demands, offset, self.structure.readings(response), failed, unknown, self._warning_bits(response))
+        readings, occasions = self.structure.readings(response), response.readings.get(OCCASION, lost[:, :0])
+        return State(demands, offset, readings, failed, unknown, occasions, self._warning_bits(response))
+
+    def warnings_that_count(self, state: State) -> Array:
+        """A failed structure's demands go unused, so a warning of them is void. One of a collapse is not."""
+        storms = self.structure.assembly.storms
+        lasting = sum(1 << bit for message, bit in self.warning_bits.items() if storms and message in storms.lasting)
+        return np.where(~state.failed | np.isinf(state.offset), state.warning_bits, state.warning_bits & lasting)
 
     def _warning_bits(self, response: Response) -> Array:
-        bits = np.zeros(len(response.stands), np.uint8)
+        bits = np.zeros(len(response.stands), np.uint16)
         for message, applies in response.cautions.items():
             bit = self.warning_bits.setdefault(message, min(len(self.warning_bits), LAST_WARNING_BIT))
-            bits |= applies.astype(np.uint8) << bit
+            bits |= applies.astype(np.uint16) << bit
         return bits

@@ -90,11 +90,13 @@ class SplittingCascade(Cascade):
         failure_so_far = np.zeros(count)
         endings: list[Endings] = []
         exhaustive = not self.is_random
+        initial = [self.structure.assembly.gauges[name].is_initial for name in self.structure.gauges]
         while True:
             state = self.state(branches, loads)
-            # A failed structure's demands go unused, so a warning of them is void. One of a collapse is not.
-            warned = ~state.failed | np.isinf(state.offset)
-            branches.warning_bits[warned] |= state.warning_bits[warned]
+            branches.warning_bits[:] |= self.warnings_that_count(state)
+            if not endings:
+                at_first = state.readings[:, initial]
+            state.readings[:, initial] = at_first[branches.draw]
             hazards = self.capacities.hazards(state.demands, branches.survived, values, branches.draw)
             total_hazard = np.bincount(hazards.branch, hazards.added, len(branches.draw))
             ends_here = branches.probability * np.exp(-total_hazard)
@@ -108,7 +110,7 @@ class SplittingCascade(Cascade):
             threshold = np.zeros(count) if len(endings) == 1 else self._roulette_threshold(failure_so_far)
             expected = self._expected_children(candidates, branches, width, threshold)
             exhaustive = exhaustive and bool(np.all(np.bincount(candidates.draw) <= width))
-            branches = self._children(step, branches, candidates, expected, rng)
+            branches = self._children(step, branches, state, candidates, expected, rng)
 
     def _ending(self, branches: Branches, probability: Array, state: State) -> Endings:
         """In which all that is left holds under the present demands."""
@@ -147,7 +149,13 @@ class SplittingCascade(Cascade):
         return np.where(has_room, 1.0, np.minimum(expected, 1.0))
 
     def _children(
-        self, step: Step, branches: Branches, candidates: Candidates, expected: Array, rng: np.random.Generator
+        self,
+        step: Step,
+        branches: Branches,
+        state: State,
+        candidates: Candidates,
+        expected: Array,
+        rng: np.random.Generator,
     ) -> Branches:
         offsets = rng.random(len(candidates.total_by_draw))
         chosen = np.repeat(np.arange(len(expected)), systematic_counts(expected, offsets[candidates.draw]))
@@ -162,6 +170,7 @@ class SplittingCascade(Cascade):
             survived=losses.survived,
             drawn=branches.drawn[parent],
             yielded=branches.yielded[parent],
+            occasion=branches.occasion[parent],
             warning_bits=branches.warning_bits[parent],
         )
         if self.structure.rule.draws_capacities:
@@ -169,7 +178,7 @@ class SplittingCascade(Cascade):
             children.survived[given_way], children.drawn[given_way] = losses.capacity, True
         if children.yielded.size:
             self._draw_yielded(children, losses, step.values, rng)
-        return children.losing(self.capacities.component[losses.column])
+        return children.losing(self.capacities.component[losses.column], state.occasions[parent])
 
     def _draw_yielded(self, children: Branches, losses: Losses, values: Values, rng: np.random.Generator) -> None:
         """Fill in all the capacities of the member that has yielded, since its force may be reversed later."""

@@ -28,6 +28,9 @@ def design_points(problem: Problem, pilots: Sequence[Pilot], rng: np.random.Gene
 
 
 def _completed(problem: Problem, point: DesignPoint) -> DesignPoint:
-    """With the variables that its region does not read at their medians."""
+    """With the variables that its region does not read at their medians, and without those of the other storms."""
     medians = problem.medians(point.values)
-    return replace(point, values={name: float(medians[name]) for name in problem.random} | dict(point.values))
+    values = {name: float(medians[name]) for name in problem.random} | dict(point.values)
+    shown = [name for name in values if name not in problem.of_other_storms]
+    importance = {name: point.importance[name] for name in shown if name in point.importance}
+    return replace(point, values={name: values[name] for name in shown}, importance=importance)

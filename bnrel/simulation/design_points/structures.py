@@ -49,6 +49,10 @@ def of_structure(
     rows = _likeliest_failures(failures, states)
     if not len(rows):
         return
+    storms, starts = cascade.structure.assembly.storms, outcomes.u[outcomes.draw[rows]]
+    is_moved = ~np.isin(
+        list(space.random), list(storms.of_other_storms) if storms else []
+    )  # the rest stay at their medians
     paths = outcomes.path[rows]
 
     def cost(u: Array) -> Array:
@@ -59,7 +63,7 @@ def of_structure(
         return np.where(replay.steps >= 0, total, np.inf).reshape(count, offspring)
 
     generations = LEAST_GENERATIONS + GENERATIONS_PER_DIMENSION * min(space.dimensions, MOST_DIMENSIONS)
-    best = by_evolution(cost, outcomes.u[outcomes.draw[rows]], free, generations, rng)
+    best = by_evolution(cost, starts * is_moved, free & is_moved, generations, rng)
     points = space.at(best)
     costs, struck = cost_of(space, points), cascade.struck(points.values, len(points))
     found: list[Array] = []
@@ -127,5 +131,5 @@ def _replay(cascade: Cascade, points: Points, paths: Array) -> Replay:
         if branches.yielded.size:
             yielded = capacities.value(scores[row, column], points.values, row, column)
             branches.yielded[row, component[row], capacities.mode[column]] = yielded
-        branches = branches.losing(np.where(going, component, -1))
+        branches = branches.losing(np.where(going, component, -1), state.occasions)
     return Replay(scores, values, steps)

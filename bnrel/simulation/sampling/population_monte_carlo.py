@@ -7,7 +7,7 @@ the most weight, so the fits move towards the prior inside the event, which is t
 The populations are then thrown away. The main run draws afresh from the final density, so adapting biases nothing.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple, TypeVar
 
@@ -45,10 +45,17 @@ Drawn = TypeVar("Drawn", bound=Population)
 
 
 def adapt(
-    start: MixtureDensity, draw: Callable[[MixtureDensity, int], Drawn], rounds: Rounds, rng: np.random.Generator
+    start: MixtureDensity,
+    draw: Callable[[MixtureDensity, int], Drawn],
+    rounds: Rounds,
+    rng: np.random.Generator,
+    alike: Sequence[Array] = (),
 ) -> tuple[MixtureDensity, Drawn]:
-    """The adapted density, and the last population. ``draw(density, n)`` gives one of n times the usual size."""
-    density = start
+    """The adapted density, and the last population. ``draw(density, n)`` gives one of n times the usual size.
+
+    Where sets of dimensions are ``alike``, a mixture is fitted to the first set alone, and then serves for each.
+    """
+    density, (dimensions, *others) = start, alike or [np.arange(start.space.dimensions)]
     for done in range(rounds.usual + rounds.extra):
         is_extra = done >= rounds.usual
         population = draw(density, 2 ** (done - rounds.usual + 1) if is_extra else 1)
@@ -57,7 +64,8 @@ def adapt(
             break
         normal, weight = _before_truncation(density, population.u[hits]), population.weight[hits]
         kept = density.mixtures if is_extra else start.mixtures
-        density = replace(density, mixtures=(*kept, *_fits(normal, weight, is_extra, rng)))
+        fits = _fits(dimensions, normal[:, dimensions], weight, is_extra, rng)
+        density = replace(density, mixtures=(*kept, *fits, *(replace(fits[0], dimensions=each) for each in others)))
         density = replace(density, shares=_best_shares(density.log_ratio_by_mixture(normal), fractions(weight)))
         is_even = len(population.weight) <= UNEVEN * effective_size(population.weight)
         if is_even and done + 1 >= rounds.usual:
@@ -72,13 +80,14 @@ def _before_truncation(density: MixtureDensity, u: Array) -> Array:
     return normal
 
 
-def _fits(normal: Array, weight: Array, also_heavy: bool, rng: np.random.Generator) -> list[GaussianMixture]:
-    dimensions = normal.shape[1]
-    size = FIT_POINTS + FIT_POINTS_PER_DIMENSION * dimensions
+def _fits(
+    dimensions: Array, normal: Array, weight: Array, also_heavy: bool, rng: np.random.Generator
+) -> list[GaussianMixture]:
+    size = FIT_POINTS + FIT_POINTS_PER_DIMENSION * len(dimensions)
     powers = {tempering_power(np.log(weight), size, most=1.0)}
     if also_heavy:
         powers.add(tempering_power(np.log(weight), size, most=HEAVY_POWER))
-    return [fit_mixture(np.arange(dimensions), normal, weight**power, rng) for power in sorted(powers, reverse=True)]
+    return [fit_mixture(dimensions, normal, weight**power, rng) for power in sorted(powers, reverse=True)]
 
 
 def _best_shares(log_ratios: Array, weight: Array) -> Array:
