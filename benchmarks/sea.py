@@ -1,0 +1,135 @@
+"""bnrel in a sea against the time domain: ``python -m benchmarks.sea lines|hulls|breaks [FOLDER] [FIRST_SEED]``.
+
+Each takes a quarter of an hour. The folder keeps the simulated series, so that a second run takes seconds.
+"""
+
+import sys
+import tempfile
+import warnings
+from pathlib import Path
+
+import numpy as np
+
+import bnrel
+from benchmarks import time_domain
+from benchmarks.sea_conditions import UNSEEN, hull_condition, line_condition
+from benchmarks.time_domain import Break, Record, block_maxima, expected_maximum
+from bnrel.api.model import checked_model
+
+HOUR, SIMULATED = 3600, 4 * 3600  # s
+LINES, HULLS, BREAKS = 18, 6, 5  # conditions; and breaks in each of those hulls that have six lines
+BREAKS_AT, AFTER_BREAK = 2.5, 200  # standard deviations above the mean; s
+SLACKENING = 0.35  # the standard deviation over the mean, above which a line often goes slack
+
+
+def kept(path, simulate):
+    if not path.exists():
+        np.save(path, simulate().astype(np.float32))
+    return np.load(path).astype(float)
+
+
+def line_series(seed):
+    condition, record = line_condition(seed), Record(SIMULATED, np.random.default_rng([seed, 1]))
+    waves = record.waves(condition.hs, condition.tp, condition.gamma)
+    x, z = record.series(waves[:, None] * condition.raos(record.frequencies)).T
+    motion = np.column_stack([x + condition.offset * record.ramp[:, 0], np.zeros(len(x)), z])
+    return time_domain.driven_tension(condition.leg, motion)[record.start :]
+
+
+def hull_series(seed):
+    _, floater, weather = hull_condition(seed)
+    return np.hstack(time_domain.simulate(floater, weather, SIMULATED, np.random.default_rng([seed, 1])))
+
+
+def break_series(seed, capacity):
+    """The greatest offset and tensions after each break of the first line."""
+    _, floater, weather = hull_condition(seed)
+    found, breaking = [], Break(0, capacity, AFTER_BREAK)
+    for run in range(BREAKS):
+        positions, tensions = time_domain.simulate(
+            floater, weather, HOUR, np.random.default_rng([seed, 3, run]), breaking
+        )
+        found += [[np.hypot(*positions[:, :2].T).max(), *tensions.max(0)]] if len(tensions) else []
+    return np.array(found)
+
+
+def lines(folder, first):
+    print(
+        "| line | Hs, m | std over mean | maximum in 3 h, kN | ours over that | std: ours over theirs |\n"
+        + "|---" * 6
+        + "|"
+    )
+    for seed in range(first, first + LINES):
+        condition, series = line_condition(seed), kept(folder / f"line{seed}.npy", lambda seed=seed: line_series(seed))
+        ours = bnrel.solve(condition.model(folder), at=(condition.offset, 0)).tensions["line_1"]
+        greatest, spread = expected_maximum(block_maxima(series, HOUR / 4), 12), series.std() / series.mean()
+        slack = ", slack" if spread > SLACKENING else ""
+        print(
+            f"| {condition.name} | {condition.hs:.1f} | {spread:.2f}{slack} | {greatest / 1e3:,.0f} "
+            f"| {ours['max'] / greatest:.2f} | {ours['std'] / series.std():.2f} |",
+            flush=True,
+        )
+
+
+def _conditions(condition):
+    weather = condition.weather
+    return f"| {condition.name} | {weather.hs:.1f}, {weather.wind:.0f}, {weather.current:.1f}"
+
+
+def hulls(folder, first):
+    headings = "mooring", "Hs, wind, current", "maximum in 1 h, kN", "maximum", "mean", "std", "greatest offset"
+    print(f"| {' | '.join(headings)} |\n{'|---' * len(headings)}|")
+    for seed in range(first, first + HULLS):
+        condition, series = hull_condition(seed), kept(folder / f"hull{seed}.npy", lambda seed=seed: hull_series(seed))
+        line = series[:, 6:].max(0).argmax()
+        solution, tension = bnrel.solve(condition.model(folder, HOUR)), series[:, 6 + line]
+        ours = list(solution.tensions.values())[line]
+        greatest, offset = (
+            expected_maximum(block_maxima(each, HOUR / 6), 6) for each in (tension, np.hypot(*series[:, :2].T))
+        )
+        ratios = (
+            ours["max"] / greatest,
+            ours["mean"] / tension.mean(),
+            ours["std"] / tension.std(),
+            solution.offset / offset,
+        )
+        print(
+            f"{_conditions(condition)} | {greatest / 1e3:,.0f} | {' | '.join(f'{r:.2f}' for r in ratios)} |", flush=True
+        )
+
+
+def breaks(folder, first):
+    headings = (
+        "mooring",
+        "Hs, wind, current",
+        "next line's maximum, kN",
+        "ours over that",
+        "with no overshoot",
+        "offset",
+    )
+    print(f"| {' | '.join(headings)} |\n{'|---' * len(headings)}|")
+    for seed in range(first, first + HULLS):
+        if len((condition := hull_condition(seed)).floater.legs) < 6:
+            continue
+        intact = kept(folder / f"hull{seed}.npy", lambda seed=seed: hull_series(seed))[:, 6]
+        capacity = intact.mean() + BREAKS_AT * intact.std()
+        peaks = kept(folder / f"break{seed}.npy", lambda seed=seed, capacity=capacity: break_series(seed, capacity))
+        solver = checked_model(condition.model(folder, AFTER_BREAK)).problem.structure.assembly.solver
+        loads = {name: np.full(2, value) for name, value in solver.usual.items()}
+        times = np.full((2, 7), AFTER_BREAK * np.exp(np.euler_gamma))
+        ride = solver.ride(np.tile(np.arange(6) == 0, (2, 1)), loads, times, broken=np.array([0, -1]))
+        (offset, _, greatest, *_), error = peaks.mean(0), peaks[:, 2].std(ddof=1) / np.sqrt(len(peaks))
+        ratios = *ride.peaks.tensions[:, 1] / greatest, ride.hull["offset"][0] / offset
+        shown = f"{greatest / 1e3:,.0f} ± {error / 1e3:,.0f}"
+        print(f"{_conditions(condition)} | {shown} | {' | '.join(f'{r:.2f}' for r in ratios)} |", flush=True)
+
+
+def main(table, folder=None, first=UNSEEN):
+    warnings.simplefilter("ignore", bnrel.BnrelWarning)
+    with tempfile.TemporaryDirectory() as scratch:
+        Path(folder or scratch).mkdir(exist_ok=True)
+        {"lines": lines, "hulls": hulls, "breaks": breaks}[table](Path(folder or scratch), int(first))
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
