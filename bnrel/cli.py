@@ -181,12 +181,17 @@ def sweep(
 
 
 @app.command()
-def example(name: Annotated[str | None, typer.Argument(help="Leave it out to list them.")] = None) -> None:
+def example(
+    name: Annotated[str | None, typer.Argument(help="Leave it out to list them.")] = None,
+    to: Annotated[Path | None, typer.Option(help="Copy it to this folder, with the files that it reads.")] = None,
+) -> None:
     """Print an example model: bnrel example system_c > mine.yaml"""
-    from bnrel.api.examples import examples
+    from bnrel.api.examples import copy_example, examples
     from bnrel.readers.yaml import read_yaml
 
-    if name:
+    if name and to:
+        print(*copy_example(name, to), sep="\n")
+    elif name:
         print(bnrel.example(name).read_text(encoding="utf-8"), end="")
     else:
         print("\n".join(f"{stem:<22}{read_yaml(path)['title']}" for stem, path in examples().items()))

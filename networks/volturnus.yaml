@@ -2,6 +2,7 @@ title: Mooring of the VolturnUS-S 15 MW floating turbine, under annual extreme s
 # The mooring is from its published dimensions (Allen and others 2020, NREL/TP-5000-76773): three 850 m lines of
 # 185 mm R3 studless chain in 200 m of water. Everything marked "assumed" is illustrative, and no site's or design's.
 # The target is an annual probability of 1e-4. With a line gone beforehand: --set "structure.removed=[line_2]"
+# Its drift force is some seven times this hull's, and so far too high. For computed loads, see volturnus_sea.
 period: 1 year
 variables:
   hs: {dist: gumbel, location: 6.9 m, scale: 0.95 m}  # assumed: the year's worst sea state; 10.6 m in 50 years

@@ -71,3 +71,12 @@ def test_a_refusal_does_not_wait_for_pgmpy(tmp_path):
         [sys.executable, "-X", "importtime", "-m", "bnrel", "run", path], capture_output=True, text=True
     )
     assert (done.returncode, "pgmpy" in done.stderr, "pandas" in done.stderr) == (2, False, False)
+
+
+def test_an_example_is_copied_with_its_files_and_overwrites_nothing(command, tmp_path):
+    assert command("example", "volturnus_sea", "--to", tmp_path)[0] == 0
+    assert bnrel.Model.read(tmp_path / "volturnus_sea.yaml")._checked.problem.storms
+    (tmp_path / "volturnus.dat").write_text("mine")
+    status, _, error = command("example", "volturnus_sea", "--to", tmp_path)
+    assert (status, (tmp_path / "volturnus.dat").read_text()) == (2, "mine")
+    assert "is there already" in error

@@ -37,6 +37,7 @@ SHRINK = 0.95  # of the bins, until the tables fit
 INFLUENCE_EXPONENT = 0.4
 DERIVED_INFLUENCE = 0.4  # taken for a variable that is not random, and so has none of its own
 LEAST_SHARE, LEAST_EPISTEMIC_SHARE = 0.2, 0.7
+LEAST_EPISTEMIC_SHARE_IN_A_SEA = 0.3  # where its bins multiply the tension's table
 MOST_PINNED_SHARE = 0.6  # its other bins serve only the prior
 
 NEGLIGIBLE_FLOOR = -5  # the normal score below which the mass on a lower bound needs no bin of its own
@@ -104,7 +105,8 @@ def _share(subsystem: Subsystem, name: str, influence: float) -> float:
     seen = subsystem.observations.get(name)
     if seen and seen.value is not None:  # a measurement
         return 1.0
-    least = LEAST_EPISTEMIC_SHARE if name in subsystem.epistemic else LEAST_SHARE
+    epistemic = LEAST_EPISTEMIC_SHARE_IN_A_SEA if subsystem.storms else LEAST_EPISTEMIC_SHARE
+    least = epistemic if name in subsystem.epistemic else LEAST_SHARE
     share = max(influence**INFLUENCE_EXPONENT, least)
     return min(share, MOST_PINNED_SHARE) if name in subsystem.space.pins else share
 

@@ -171,7 +171,8 @@ def test_capytaines_file_is_moved_to_the_origin(hull, tmp_path):
         "frequency [rad/s],surge [m/m],surge phase [deg],pitch [deg/m],pitch phase [deg]\n0.5,1,90,2,0\n1,3,180,4,-90",
         "RAOs\nPeriod (s);Pitch amp (rad/m);Pitch_phase (rad);Surge;Surge phase (°)\n"
         "6,283185;0,0698132;-1,570796;3;180\n12,56637;0,0349066;0;1;90",
-        "frequency\tsurge\tsurge phase\tpitch\tpitch phase\nHz\tm/m\tdeg\tdeg/m\tdeg\n.0795775\t1\t90\t2\t0\n.159155\t3\t180\t4\t270",
+        "frequency\tsurge\tsurge phase\tpitch\tpitch phase\n"
+        "Hz\tm/m\tdeg\tdeg/m\tdeg\n.0795775\t1\t90\t2\t0\n.159155\t3\t180\t4\t270",
     ],
 )
 def test_a_table_of_raos_however_it_is_written(tmp_path, text):

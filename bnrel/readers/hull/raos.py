@@ -29,6 +29,7 @@ UNITS: dict[str, Mapping[str, float]] = {
     **{name + PHASE: ANGLES for name in MOTIONS},
 }
 OTHER_WORDS = {"omega": FREQUENCY, "freq": FREQUENCY, "direction": HEADING, "amplitude": "", "amp": "", "rao": ""}
+NOTES = ("note", "notes", "remark", "remarks", "comment", "comments")
 NAME_AND_UNIT = re.compile(r"(.*?)\s*(?:[\[(](.*)[\])])?")
 
 
@@ -91,7 +92,7 @@ def _columns(table: Table) -> dict[str, Array]:
     columns = {}
     for i, (name, unit) in enumerate(named):
         cells = [(line, row[i] if i < len(row) else "") for line, row in rows]
-        if not name and not any(cell for _, cell in cells):
+        if name in NOTES or not (name or any(cell for _, cell in cells)):
             continue
         if name not in UNITS:
             raise unknown("column", table.rows[top][i][:LONGEST_WORD], UNITS)
