@@ -24,11 +24,21 @@ from bnrel.physics.mooring.equilibria import MOTIONS
 HS, TP, GAMMA, HEADING = 10.7, 14.2, 2.75, 30
 BATCH, STORM, SIMULATED = 2000, 3 * 3600, 1200  # sea states; s; s, from which MoorDyn's time is extrapolated
 ELEMENTS = 40  # as in networks/volturnus.dat
-PUBLISHED = {"surge": 143, "sway": 143, "heave": 20.4, "roll": 27.8, "pitch": 27.8, "yaw": 91}  # s; Allen and others 2020
+PUBLISHED = {
+    "surge": 143,
+    "sway": 143,
+    "heave": 20.4,
+    "roll": 27.8,
+    "pitch": 27.8,
+    "yaw": 91,
+}  # s; Allen and others 2020
 
 
 def of_raft(design_file, stem):
-    """With no wind, and with the same WAMIT files. Returns its seconds for the sea state, its periods and its results."""
+    """With no wind, and with the same WAMIT files.
+
+    Returns its seconds for the sea state, its periods and its results.
+    """
     design = yaml.safe_load(Path(design_file).read_text())
     design["platform"] |= {"potModMaster": 3, "potFirstOrder": 1, "hydroPath": str(Path(stem).resolve())}
     design["turbine"]["aeroServoMod"] = 0
@@ -46,7 +56,11 @@ def of_raft(design_file, stem):
 
 def our_model(stem):
     sea = {"spectrum": "jonswap", "hs": HS, "tp": TP, "gamma": GAMMA, "heading": f"{HEADING} deg"}
-    changes = {"structure.sea": sea, "structure.vessel.wamit": Path(stem).resolve(), "structure.vessel.symmetry": "round"}
+    changes = {
+        "structure.sea": sea,
+        "structure.vessel.wamit": Path(stem).resolve(),
+        "structure.vessel.symmetry": "round",
+    }
     calm = dict.fromkeys(["structure.wind", "structure.current", "structure.rotor"])
     return bnrel.Model.read(bnrel.example("volturnus_sea"), changes | calm)
 
@@ -77,21 +91,33 @@ def main(design_file, stem):
     compiling, _ = timed(lambda: bnrel.compile(bnrel.example("volturnus_sea"), progress=False))
     memory = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e3
     (seconds, periods, results), ours = of_raft(design_file, stem), bnrel.solve(model, at=(0, 0))
-    print("| motion | period, s: ours | RAFT | published | wave std, m or deg: ours | RAFT |\n|---|---|---|---|---|---|")
+    print(
+        "| motion | period, s: ours | RAFT | published | wave std, m or deg: ours | RAFT |\n|---|---|---|---|---|---|"
+    )
     for i, name in enumerate(MOTIONS):
         std = ours.motions[name]["wave_std"] * (1 if i < 3 else 180 / np.pi)
         theirs = float(np.ravel(results[f"{name}_std"])[0])
-        print(f"| {name} | {ours.natural_periods[name]:.1f} | {periods[i]:.1f} | {PUBLISHED[name]} | {std:.2f} | {theirs:.2f} |")
+        print(
+            f"| {name} | {ours.natural_periods[name]:.1f} | {periods[i]:.1f} | {PUBLISHED[name]} | {std:.2f} | {theirs:.2f} |"
+        )
     sea_state, line = one_sea_state(model), one_line_in_moordyn()
     rows = [
         ("One of 2,000 sea states, with the hull and three lines", sea_state, "RAFT", seconds, 1000),
         ("A line's maximum in 3 hours, as a third of that", sea_state / 3, "MoorDyn", line, 10_000),
-        (f"Compile `volturnus_sea` to 1%, in {memory:.0f} MB", compiling, "MoorDyn, three lines for 3 hours", 3 * line, 1),
+        (
+            f"Compile `volturnus_sea` to 1%, in {memory:.0f} MB",
+            compiling,
+            "MoorDyn, three lines for 3 hours",
+            3 * line,
+            1,
+        ),
     ]
     print("\n| work | bnrel | peer | ratio | target | |\n|---|---|---|---|---|---|")
     for work, own, peer, other, target in rows:
         verdict = "met" if other / own >= target else "**missed**"
-        print(f"| {work} | {show(own)} | {peer}: {show(other)} | {other / own:,.{int(other < 20 * own)}f} | {target:,} | {verdict} |")
+        print(
+            f"| {work} | {show(own)} | {peer}: {show(other)} | {other / own:,.{int(other < 20 * own)}f} | {target:,} | {verdict} |"
+        )
 
 
 if __name__ == "__main__":

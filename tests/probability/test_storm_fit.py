@@ -86,6 +86,7 @@ def test_another_period_and_a_design_point_beyond_the_record_are_warned_of(recor
     assert "hs = 13 m, far beyond the" in str(caught[1].message)
 
 
+@pytest.mark.slow
 def test_wind_and_heading_go_with_the_height_also_in_a_saved_network(record, tmp_path):
     given = {"metocean": [record], "given": "hs"}
     variables = {"hs": {"dist": "uniform", "low": 0, "high": 8}, "wind": given | {"of": "wind"}}

@@ -10,6 +10,7 @@ from tests.oracles import agrees, compiled, draw_lognormal, lognormal, normal
 
 
 @pytest.mark.parametrize("seed", range(6))
+@pytest.mark.slow
 def test_random_springs_against_plain_monte_carlo(seed):
     rng, count = np.random.default_rng(seed), 200_000
     size = int(rng.integers(3, 7))
