@@ -97,9 +97,8 @@ def main(design_file, stem):
     for i, name in enumerate(MOTIONS):
         std = ours.motions[name]["wave_std"] * (1 if i < 3 else 180 / np.pi)
         theirs = float(np.ravel(results[f"{name}_std"])[0])
-        print(
-            f"| {name} | {ours.natural_periods[name]:.1f} | {periods[i]:.1f} | {PUBLISHED[name]} | {std:.2f} | {theirs:.2f} |"
-        )
+        cells = f"{ours.natural_periods[name]:.1f} | {periods[i]:.1f} | {PUBLISHED[name]} | {std:.2f} | {theirs:.2f}"
+        print(f"| {name} | {cells} |")
     sea_state, line = one_sea_state(model), one_line_in_moordyn()
     rows = [
         ("One of 2,000 sea states, with the hull and three lines", sea_state, "RAFT", seconds, 1000),
@@ -115,9 +114,8 @@ def main(design_file, stem):
     print("\n| work | bnrel | peer | ratio | target | |\n|---|---|---|---|---|---|")
     for work, own, peer, other, target in rows:
         verdict = "met" if other / own >= target else "**missed**"
-        print(
-            f"| {work} | {show(own)} | {peer}: {show(other)} | {other / own:,.{int(other < 20 * own)}f} | {target:,} | {verdict} |"
-        )
+        ratio = f"{other / own:,.{int(other < 20 * own)}f}"
+        print(f"| {work} | {show(own)} | {peer}: {show(other)} | {ratio} | {target:,} | {verdict} |")
 
 
 if __name__ == "__main__":

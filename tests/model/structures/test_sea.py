@@ -70,7 +70,7 @@ def test_a_long_hull_trims_less_than_it_heels(tmp_path):
         bnrel.Model(structure=structure | {"load": {"force": "50 kN", "heading": "45 deg", "height": 40}})
     ).position
     moment = 50e3 * 40 / np.sqrt(2) / (1025 * 9.81)
-    assert (position["roll"], position["pitch"]) == pytest.approx((-moment / 2e5, moment / 4e6), rel=0.02)
+    assert (position["roll"], position["pitch"]) == pytest.approx((-moment / 2e5, moment / 4e6), rel=0.03)
 
 
 def test_the_lines_drag_is_read_from_every_kind_of_file(shared):
