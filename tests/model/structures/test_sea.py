@@ -160,3 +160,9 @@ def test_what_is_wrong_with_a_sea_is_named(changes, message):
 )
 def test_what_is_doubtful_is_warned_of(changes, message):
     assert any(message in warning for warning in problem_of(changes).warnings)
+
+
+def test_a_rated_sea_needs_no_storms_even_where_a_capacity_reads_the_height():
+    changes = {"structure.sea.storms": None, "structure.rotor.rated_sea": "4 m", "variables.batch": "1 - 0.01 * hs"}
+    problem = problem_of(changes)
+    assert problem.structure.loads["sea.hs in storm 2"](problem.medians({})) == 4

@@ -44,9 +44,11 @@ def copied(
     """
     others = {name: in_storm(name, storm) for name in afresh}
     copies = {others[name]: _renamed(scope.variables[name], others) for name in afresh}
-    if ranked and height:
+    if ranked is None or ranked not in others:
+        return copies
+    if height:
         copies[others[ranked]] = height
-    elif ranked:
+    else:
         own, before = copies[others[ranked]], Renamed(Expression.parse(ranked), {ranked: in_storm(ranked, storm - 1)})
         assert isinstance(own, Distribution)
         copies[others[ranked]] = replace(own, parameters={**own.parameters, "truncated.high": before})
