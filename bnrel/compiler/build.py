@@ -139,11 +139,8 @@ def described(compiled: Compiled, problem: Problem) -> Compiled:
     """With all that is said of the model besides its tables."""
     units = {strength.name: strength.unit for strength in problem.strengths}
     units |= {name: unit for name, unit in problem.units.items() if unit}
-    integrated_out = [
-        name
-        for name in (*problem.variables, *problem.capacities)
-        if name not in {*compiled.nodes, *problem.of_other_storms}
-    ]
+    unlisted = {*compiled.nodes, *problem.of_other_storms}
+    integrated_out = [name for name in (*problem.variables, *problem.capacities) if name not in unlisted]
     hidden = dict.fromkeys(integrated_out, "was integrated out; add it to keep")
     hidden |= {name: "belongs to a removed component" for name in problem.removed_capacities if name in hidden}
     hidden |= dict.fromkeys(problem.constants, "is a constant; change it with --set or overrides")

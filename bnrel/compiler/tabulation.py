@@ -87,12 +87,11 @@ class Sampled:
 def tabulate(pilot: Pilot, settings: Tabulation, rng: np.random.Generator, calls: Calls) -> Tables:
     problem = settings.problem
     influence = selection.influence(pilot)
-    storms, choose = (
-        pilot.subsystem.storms,
-        weather.chosen_variables if pilot.subsystem.storms else selection.chosen_variables,
-    )
+    storms = pilot.subsystem.storms
+    choose = weather.chosen_variables if storms else selection.chosen_variables
     subsystem = replace(pilot.subsystem, kept=choose(pilot.subsystem, influence))
-    pilot, layout = replace(pilot, subsystem=subsystem), weather.layout(subsystem, storms) if storms else None
+    pilot = replace(pilot, subsystem=subsystem)
+    layout = weather.layout(subsystem, storms) if storms else None
     parents = layout.parents if layout else selection.parents(subsystem, subsystem.outputs)
     edges = binning.choose_edges(pilot, parents, influence, problem.units, settings.fineness)
 
