@@ -1,6 +1,6 @@
 """bnrel in a sea against the time domain: ``python -m benchmarks.sea lines|hulls|breaks [FOLDER] [FIRST_SEED]``.
 
-Each takes a quarter of an hour. The folder keeps the simulated series, so that a second run takes seconds.
+Each takes up to half an hour. The folder keeps the simulated series, so that a second run takes seconds.
 """
 
 import sys
@@ -16,10 +16,13 @@ from benchmarks.sea_conditions import UNSEEN, hull_condition, line_condition
 from benchmarks.time_domain import Break, Record, block_maxima, expected_maximum
 from bnrel.api.model import checked_model
 
-HOUR, SIMULATED = 3600, 4 * 3600  # s
+HOUR = 3600  # s
+LINE_HOURS, HULL_HOURS = 6, 4  # of one run
+RESAMPLES = 400
 LINES, HULLS, BREAKS = 18, 6, 5  # conditions; and breaks in each of those hulls that have six lines
 BREAKS_AT, AFTER_BREAK = 2.5, 200  # standard deviations above the mean; s
-SLACKENING = 0.35  # the standard deviation over the mean, above which a line often goes slack
+SLACKENING = 0.3  # the standard deviation over the mean, above which a line often goes slack
+RUNS = {0.0: 1, 0.15: 2, SLACKENING: 5}  # from each such ratio on, since the maximum's scatter grows with it
 
 
 def kept(path, simulate):
@@ -28,17 +31,29 @@ def kept(path, simulate):
     return np.load(path).astype(float)
 
 
-def line_series(seed):
-    condition, record = line_condition(seed), Record(SIMULATED, np.random.default_rng([seed, 1]))
-    waves = record.waves(condition.hs, condition.tp, condition.gamma)
+def line_series(seed, run):
+    condition, record = line_condition(seed), Record(LINE_HOURS * HOUR, np.random.default_rng([seed, 1, run]))
+    return tension_in(condition, record, record.waves(condition.hs, condition.tp, condition.gamma))
+
+
+def tension_in(condition, record, waves):
     x, z = record.series(waves[:, None] * condition.raos(record.frequencies)).T
     motion = np.column_stack([x + condition.offset * record.ramp[:, 0], np.zeros(len(x)), z])
     return time_domain.driven_tension(condition.leg, motion)[record.start :]
 
 
+def all_line_series(folder, seed):
+    def run(number):
+        return kept(folder / f"line{seed}_{number}.npy", lambda: line_series(seed, number))
+
+    first = run(0)
+    count = max(runs for spread, runs in RUNS.items() if first.std() >= spread * first.mean())
+    return np.concatenate([first, *map(run, range(1, count))])
+
+
 def hull_series(seed):
     _, floater, weather = hull_condition(seed)
-    return np.hstack(time_domain.simulate(floater, weather, SIMULATED, np.random.default_rng([seed, 1])))
+    return np.hstack(time_domain.simulate(floater, weather, HULL_HOURS * HOUR, np.random.default_rng([seed, 1])))
 
 
 def break_series(seed, capacity):
@@ -53,6 +68,17 @@ def break_series(seed, capacity):
     return np.array(found)
 
 
+def maximum(series, seconds, blocks):
+    """The expected maximum in so many blocks of these seconds, and its standard error by the bootstrap."""
+    maxima, rng = block_maxima(series, seconds), np.random.default_rng(0)
+    again = [expected_maximum(rng.choice(maxima, len(maxima)), blocks) for _ in range(RESAMPLES)]
+    return expected_maximum(maxima, blocks), np.std(again)
+
+
+def _kilonewtons(value, error):
+    return f"{value / 1e3:,.0f} ± {error / 1e3:,.0f}"
+
+
 def lines(folder, first):
     print(
         "| line | Hs, m | std over mean | maximum in 3 h, kN | ours over that | std: ours over theirs |\n"
@@ -60,20 +86,25 @@ def lines(folder, first):
         + "|"
     )
     for seed in range(first, first + LINES):
-        condition, series = line_condition(seed), kept(folder / f"line{seed}.npy", lambda seed=seed: line_series(seed))
+        condition, series = line_condition(seed), all_line_series(folder, seed)
         ours = bnrel.solve(condition.model(folder), at=(condition.offset, 0)).tensions["line_1"]
-        greatest, spread = expected_maximum(block_maxima(series, HOUR / 4), 12), series.std() / series.mean()
+        (greatest, error), spread = maximum(series, HOUR / 4, 12), series.std() / series.mean()
         slack = ", slack" if spread > SLACKENING else ""
         print(
-            f"| {condition.name} | {condition.hs:.1f} | {spread:.2f}{slack} | {greatest / 1e3:,.0f} "
+            f"| {condition.name} | {condition.hs:.1f} | {spread:.2f}{slack} | {_kilonewtons(greatest, error)} "
             f"| {ours['max'] / greatest:.2f} | {ours['std'] / series.std():.2f} |",
             flush=True,
         )
 
 
-def _conditions(condition):
+def _print_row(condition, greatest, error, ratios):
     weather = condition.weather
-    return f"| {condition.name} | {weather.hs:.1f}, {weather.wind:.0f}, {weather.current:.1f}"
+    cells = (
+        condition.name,
+        f"{weather.hs:.1f}, {weather.wind:.0f}, {weather.current:.1f}",
+        _kilonewtons(greatest, error),
+    )
+    print(f"| {' | '.join([*cells, *(f'{ratio:.2f}' for ratio in ratios)])} |", flush=True)
 
 
 def hulls(folder, first):
@@ -84,18 +115,15 @@ def hulls(folder, first):
         line = series[:, 6:].max(0).argmax()
         solution, tension = bnrel.solve(condition.model(folder, HOUR)), series[:, 6 + line]
         ours = list(solution.tensions.values())[line]
-        greatest, offset = (
-            expected_maximum(block_maxima(each, HOUR / 6), 6) for each in (tension, np.hypot(*series[:, :2].T))
-        )
+        greatest, error = maximum(tension, HOUR / 6, 6)
+        offset, _ = maximum(np.hypot(*series[:, :2].T), HOUR / 6, 6)
         ratios = (
             ours["max"] / greatest,
             ours["mean"] / tension.mean(),
             ours["std"] / tension.std(),
             solution.offset / offset,
         )
-        print(
-            f"{_conditions(condition)} | {greatest / 1e3:,.0f} | {' | '.join(f'{r:.2f}' for r in ratios)} |", flush=True
-        )
+        _print_row(condition, greatest, error, ratios)
 
 
 def breaks(folder, first):
@@ -120,8 +148,7 @@ def breaks(folder, first):
         ride = solver.ride(np.tile(np.arange(6) == 0, (2, 1)), loads, times, broken=np.array([0, -1]))
         (offset, _, greatest, *_), error = peaks.mean(0), peaks[:, 2].std(ddof=1) / np.sqrt(len(peaks))
         ratios = *ride.peaks.tensions[:, 1] / greatest, ride.hull["offset"][0] / offset
-        shown = f"{greatest / 1e3:,.0f} ± {error / 1e3:,.0f}"
-        print(f"{_conditions(condition)} | {shown} | {' | '.join(f'{r:.2f}' for r in ratios)} |", flush=True)
+        _print_row(condition, greatest, error, ratios)
 
 
 def main(table, folder=None, first=UNSEEN):

@@ -16,13 +16,14 @@ from bnrel.physics.sea import flow
 from bnrel.physics.sea.bands import Bands, Waves
 from bnrel.physics.sea.exposure import Conditions
 
-# The last four were fitted to the time domain, on the conditions of benchmarks/sea_conditions.py with seeds below 100.
+# All but the first were fitted to the time domain, on conditions of benchmarks/sea_conditions.py with seeds below 200.
 METHOD = Method(
     elements=8,  # in what hangs of a line of one segment, and twice as many with more
-    peak_drag=0.75,  # at a peak, |v| in the drag is this times the peak's own speed
-    stiffening=0.75,  # a line is made linear at this share of where the waves have moved it at its peak
-    tail=0.05,  # of the slow drift: see ``peaks``
-    grouping=0.3,  # high waves come with a far drift: of their score, that adds to its own
+    peak_drag=0.8,  # at a peak, |v| in the drag is this times the peak's own speed
+    stiffening=0.65,  # a line is made linear at this share of the shape that the waves give it at its peak
+    slackening=0.33,  # the most that going slack takes off the waves' tension; past a third, more would give less
+    tail=0.1,  # of the slow drift: see ``peaks``
+    grouping=0.45,  # high waves come with a far drift: of their score, that adds to its own
 )
 SPHERE_DRAG, SPHERE_ADDED_MASS = 0.5, 0.5
 LEAST_MASS = 1e-3  # kg, of a junction

@@ -58,6 +58,14 @@ def test_a_tendon_is_an_elastic_rod_and_peaks_as_rice_has_it():
     assert lift == pytest.approx(score * np.sqrt(moment(0, at_bottom, 3, 36)), rel=0.05)
 
 
+def test_the_peak_of_a_slack_line_grows_with_the_waves():
+    line = Line((CHAIN,), (-58, 0, -14), (-850, 0, -200), 200)
+    rides = [driven([line], Seabed(200), [-1j, 0, -0.8j, 0, 0, 0], hs, 13) for hs in np.geomspace(3, 40, 25)]
+    assert rides[-1].lines["std"][0, 0] > rides[-1].mean.tensions[0, 0]
+    assert (np.diff([ride.peaks.tensions[0, 0] for ride in rides]) > 0).all()
+    assert (np.diff([ride.lines["std"][0, 0] for ride in rides]) > 0).all()
+
+
 def weightless_water(mooring):
     """With next to no mass and no drag, so that the lines follow as they would at rest."""
 

@@ -63,6 +63,7 @@ def _room(lines: int, nodes: int, frequencies: int, unknowns: int, columns: int)
         line_damping=np.zeros(square),
         damping=np.zeros(square),
         speeds=np.zeros(unknowns),
+        correlation=np.zeros(1),
         covariance=np.zeros((SOURCES, *square)),
         rate_covariance=np.zeros((SOURCES, *square)),
         vectors=np.zeros((4, unknowns)),

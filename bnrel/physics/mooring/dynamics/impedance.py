@@ -139,11 +139,12 @@ def _carry_bottom(
 ) -> None:
     """A move of the bottom puts a ``force`` on this node. It becomes that on the next one up."""
     for f in range(len(omega)):
-        push = _read(force, f)
-        move = _product(_inverse(_sum(_sum(_at(omega[f], parts), spring), _read(below, f))), push)
-        _write(pushed, f, move)
-        _add_to(ends, 2, 2, f, _less(NOTHING, _product(_transposed(push), move)))
-        _write(force, f, _product(spring, move))
+        own = _sum(_sum(_at(omega[f], parts), spring), _read(below, f))
+        _write(pushed, f, _product(_inverse(own), _read(force, f)))
+    for f in range(len(omega)):  # in one loop with that, it would take one frequency at a time
+        _add_to(ends, 2, 2, f, _less(NOTHING, _product(_transposed(_read(force, f)), _read(pushed, f))))
+    for f in range(len(omega)):
+        _write(force, f, _product(spring, _read(pushed, f)))
 
 
 @operation

@@ -54,6 +54,8 @@ PULL = record_type(
     factor=float,  # of the root mean square, that its nodes' speeds were found with
     variance=float,
     rate_variance=float,  # of the tension's rate of change
+    sagging=float,  # the share of its top's move, at a peak, that changes its shape and does not just stretch it
+    relief=float,  # the share of the waves' tension that it loses by going slack
 )
 
 # One case's sea state.
@@ -77,6 +79,7 @@ class Method(NamedTuple):
     elements: int
     peak_drag: float
     stiffening: float
+    slackening: float
     tail: float
     grouping: float
 
@@ -139,6 +142,7 @@ class Room(NamedTuple):
     line_damping: Array
     damping: Array
     speeds: Array  # of the unknowns, that stand for |v| in the drag
+    correlation: Array  # (1,): of the speeds in surge and in sway
     covariance: Array  # (sources, unknowns, unknowns)
     rate_covariance: Array
     vectors: Array  # (4, unknowns)

@@ -9,9 +9,9 @@ from bnrel.arrays import Array
 from bnrel.physics.mooring.dynamics.impedance import relaxed
 from bnrel.physics.mooring.dynamics.records import DRIFT, ENDS, GUSTS, MOTIONS, PROBE, WAVES, Floating, Room
 from bnrel.physics.mooring.dynamics.spectra import clear, covariances, eliminate, fill, substitute
-from bnrel.physics.mooring.dynamics.vibration import GAUSSIAN, MOST_ROUNDS, damp, start_matrix
+from bnrel.physics.mooring.dynamics.vibration import GAUSSIAN, MOST_ROUNDS, correlation, damp, start_matrix
 from bnrel.physics.mooring.statics.balance import Case
-from bnrel.physics.mooring.statics.jit import arithmetic
+from bnrel.physics.mooring.statics.jit import arithmetic, operation
 from bnrel.physics.mooring.statics.records import Record
 
 SETTLED = 0.05  # the last change of the damping of any motion, relative
@@ -32,7 +32,7 @@ def drift(case: Case, floating: Floating, spell: Record, slow: Array, room: Room
     unknowns, omega = len(room.speeds), floating.slow_frequencies
     _damp_by_lines(case, floating, room)
     for _ in range(MOST_ROUNDS):
-        damp(floating.drag, spell, room.speeds, room.damping)
+        damp(floating.drag, spell, room)
         for i in range(unknowns):
             for j in range(unknowns):
                 room.damping[i, j] += room.line_damping[i, j]
@@ -65,12 +65,19 @@ def _damp_by_lines(case: Case, floating: Floating, room: Room) -> None:
                         room.line_damping[i, j] += room.ends[line, a, i] * damping * room.ends[line, b, j]
 
 
+@operation
+def _total(by_source: Array, i: int, j: int) -> float:
+    return float(by_source[WAVES, i, j] + by_source[DRIFT, i, j] + by_source[GUSTS, i, j])
+
+
 @arithmetic
 def _update_speeds(floating: Floating, room: Room) -> bool:
     """To those of all the motion. Returns whether they had settled."""
     is_settled, rates = True, room.rate_covariance
+    x, y = -MOTIONS, 1 - MOTIONS
+    room.correlation[0] = correlation(_total(rates, x, x), _total(rates, x, y), _total(rates, y, y))
     for j in range(len(room.speeds)):
-        found = GAUSSIAN * math.sqrt(rates[WAVES, j, j] + rates[DRIFT, j, j] + rates[GUSTS, j, j])
+        found = GAUSSIAN * math.sqrt(_total(rates, j, j))
         is_settled &= floating.drag[j, j] * abs(found - room.speeds[j]) <= SETTLED * room.damping[j, j]
         is_waves = rates[WAVES, j, j] > rates[DRIFT, j, j] + rates[GUSTS, j, j]  # which hardly feel the drag
         room.speeds[j] = found if is_waves else relaxed(room.speeds[j], found)

@@ -59,6 +59,14 @@ def covariances(a: Record, b: Record, omega: Array) -> tuple[float, float]:
 
 
 @operation
+def _is_zero(spectrum: Record, count: int) -> bool:
+    for f in range(count):  # noqa: SIM110, since Numba has no generators here
+        if spectrum.re[f] or spectrum.im[f]:
+            return False
+    return True
+
+
+@operation
 def _multiply(spectrum: Record, factor: Record, count: int) -> None:
     for f in range(count):
         put(spectrum, f, get(spectrum, f) * get(factor, f))
@@ -78,9 +86,10 @@ def eliminate(matrix: Array, free: int, count: int) -> None:
         for f in range(count):
             put(pivot, f, reciprocal(get(pivot, f)))
         for i in range(k + 1, free):
-            _multiply(matrix[i, k], pivot, count)
-            for j in range(k + 1, len(matrix)):
-                _subtract_product(matrix[i, j], matrix[i, k], matrix[k, j], count)
+            if not _is_zero(matrix[i, k], count):  # as it is between the junctions of two bridles
+                _multiply(matrix[i, k], pivot, count)
+                for j in range(k + 1, len(matrix)):
+                    _subtract_product(matrix[i, j], matrix[i, k], matrix[k, j], count)
 
 
 @arithmetic

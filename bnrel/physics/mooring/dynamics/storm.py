@@ -2,13 +2,14 @@
 
 A line is stiffer the further the hull has drifted from its anchor. So each is solved again where the slow motion has
 placed the hull at that line's peak, as API RP 2SK has it, and with the drag of that peak's speeds. The waves stiffen it
-too, so it is made linear part of the way to where they have moved it then. That is its *lean*.
+too, so it is made linear part of the way to the shape that they have given it then. That is its *lean*.
 """
 
 import math
 from typing import NamedTuple
 
 from bnrel.arrays import TINY, Array
+from bnrel.physics.mooring.dynamics.nonlinearity import sagging, slackness, stretching
 from bnrel.physics.mooring.dynamics.overshoot import Statics, overshoot, place
 from bnrel.physics.mooring.dynamics.peaks import greatest_offset, greatest_tilt, peak_of, slow_excursion, slow_variance
 from bnrel.physics.mooring.dynamics.records import DRIFT, ENDS, GUSTS, MOTIONS, PROBE, WAVES, Floating, Room
@@ -64,7 +65,7 @@ def ride_out(
     gather(room.motion, room.omega, room.covariance[WAVES], room.rate_covariance[WAVES])
     if not floating.is_driven:
         drift(case, floating, spell, storm.slow, room)
-    _note_variances(case, room, out)
+    _note_variances(case, floating, room, out)
     out.hull.offset = greatest_offset(state, spell.motion_time, floating, spell, room)
     out.hull.tilt = greatest_tilt(state, spell.motion_time, floating, spell, room)
     found = True
@@ -82,7 +83,7 @@ def ride_out(
 @inlined
 def _start(floating: Floating, storm: Storm, room: Room) -> None:
     hull = len(room.speeds) - MOTIONS
-    room.omega[PROBE] = PROBE_FREQUENCY
+    room.omega[PROBE], room.correlation[0] = PROBE_FREQUENCY, 0.0
     for f in range(PROBE + 1, len(room.omega)):
         room.omega[f] = floating.frequencies[storm.spell.first + f]
     for j in range(MOTIONS):
@@ -90,13 +91,13 @@ def _start(floating: Floating, storm: Storm, room: Room) -> None:
     for j in range(len(room.speeds)):
         room.speeds[j] = FIRST_SPEED if j < hull + MOTIONS // 2 else FIRST_TURNING
     for i in range(len(room.nodes)):
-        room.pulls[i].factor = GAUSSIAN
+        room.pulls[i].factor, room.pulls[i].variance = GAUSSIAN, 0.0
         for node in room.nodes[i]:
             node.normal_speed = node.axial_speed = FIRST_SPEED
 
 
 @inlined
-def _note_variances(case: Case, room: Room, out: Results) -> None:
+def _note_variances(case: Case, floating: Floating, room: Room, out: Results) -> None:
     hull = len(room.speeds) - MOTIONS
     for i in range(len(room.speeds)):
         for j in range(len(room.speeds)):
@@ -108,12 +109,17 @@ def _note_variances(case: Case, room: Room, out: Results) -> None:
         )
     for i in range(len(case.lines)):
         if case.holding[i]:
-            gradient, tension = room.gradients[i], top_tension(case.lines[i], i, room)
+            line, pull, gradient = case.lines[i], room.pulls[i], room.gradients[i]
+            tension, static = top_tension(line, i, room), 0.0
             for j in range(len(gradient)):
-                gradient[j] = _stiffness(case.lines[i], room.end_impedance[i], room.ends[i], j)
+                gradient[j] = _stiffness(line, room.end_impedance[i], room.ends[i], j)
                 room.leans[i, j] = covariances(room.motion[j], tension, room.omega)[0]
-            room.first_pulls[i] = room.pulls[i]
-            out.lines[i].std = math.sqrt(room.pulls[i].variance + max(slow_variance(gradient, room), 0.0))
+                static += gradient[j] * room.leans[i, j] / (pull.variance + TINY)
+            pull.sagging = sagging(static, stretching(line, room.end_impedance[i], room.nodes[i, : pull.nodes]))
+            pull.relief = floating.method.slackening * slackness(line, pull.variance, static)
+            room.first_pulls[i] = pull
+            waves = (1 - pull.relief) ** 2 * pull.variance
+            out.lines[i].std = math.sqrt(waves + max(slow_variance(gradient, room), 0.0))
             out.lines[i].least = math.inf
 
 
@@ -142,7 +148,7 @@ def _find_peak(
     spell, gradient, first, excursion = storm.spell, room.gradients[i], room.first_pulls[i], room.vectors[0]
     peak = peak_of(gradient, first.variance, first.rate_variance, time, floating, spell, room)
     slow_excursion(gradient, peak.slow, room, excursion)
-    lean = floating.method.stiffening * peak.waves / math.sqrt(first.variance + TINY)
+    lean = floating.method.stiffening * first.sagging * peak.waves / math.sqrt(first.variance + TINY)
     for j in range(len(excursion)):
         excursion[j] += lean * room.leans[i, j]
     turn(excursion, spell.yaw)
@@ -162,7 +168,7 @@ def _find_peak(
         room.peak[column] = 0.0
     write_forces(line, case.segments, statics.work, room.peak)
     at_bottom, counted = magnitude(line.bottom_horizontal, line.bottom_vertical), lean * _leaning(line, i, free, room)
-    waves = _add_waves(line, i, peak.waves, counted, room, room.peak)
+    waves = _add_waves(line, i, (1 - first.relief) * peak.waves, counted, room, room.peak)
     swing = waves + 2 * (counted + peak.slow * slow_variance(gradient, room))
     out.lines[i].least = min(out.lines[i].least, at_bottom - swing)
     if _at_top(room.peak) > _at_top(out.forces[i]):

@@ -105,7 +105,9 @@ def vibrate(case: Case, floating: Floating, spell: Record, waves: Array, free: i
             guess = (factor / room.pulls[i].factor) ** SPEED_POWER
             for node in room.nodes[i, : room.pulls[i].nodes]:
                 node.normal_speed, node.axial_speed = guess * node.normal_speed, guess * node.axial_speed
-            room.pulls[i].factor, room.pulls[i].variance = factor, 0.0
+            if abs(guess - 1) > SETTLED:  # otherwise the last solution may stand, as for the next line of a bridle
+                room.pulls[i].variance = 0.0
+            room.pulls[i].factor = factor
     for _ in range(MOST_ROUNDS):
         is_settled = True
         for i in range(len(case.lines)):
@@ -114,7 +116,7 @@ def vibrate(case: Case, floating: Floating, spell: Record, waves: Array, free: i
                 follows, pushed = room.follows_top[i], room.follows_bottom[i]
                 condense(nodes, room.omega, follows, pushed, moves_below, room.sweep, room.end_impedance[i])
         if free:
-            damp(floating.drag, spell, room.speeds, room.damping)
+            damp(floating.drag, spell, room)
             _solve_all(case, floating.impedance[:, :, spell.first :], waves, free, room)
             is_settled = _update_speeds(floating, free, room)
         for i in range(len(case.lines)):
@@ -150,24 +152,40 @@ def top_tension(line: Record, i: int, room: Room) -> Record:
 
 
 @arithmetic
-def damp(drag: Array, spell: Record, speeds: Array, damping: Array) -> None:
-    """Fill in the damping by drag and by the wind. A steady current counts twice in the slope of |v| v."""
-    hull = len(speeds) - MOTIONS
-    for j in range(len(speeds)):
-        speed = math.sqrt(speeds[j] ** 2 + (2 * spell.current[j - hull]) ** 2) if j >= hull else speeds[j]
-        for i in range(len(speeds)):
-            damping[i, j] = drag[i, j] * speed + (spell.damping[i - hull, j - hull] if min(i, j) >= hull else 0.0)
+def damp(drag: Array, spell: Record, room: Room) -> None:
+    """Fill in the damping by drag and by the wind. A steady current counts twice in the slope of |v| v.
+
+    In plan, |v| is the whole speed. The slope is then twice as great along the flow as across it.
+    """
+    speeds, damping = room.speeds, room.damping
+    x, y = len(speeds) - MOTIONS, len(speeds) - MOTIONS + 1
+    xx, yy = speeds[x] ** 2 + 4 * spell.current[0] ** 2, speeds[y] ** 2 + 4 * spell.current[1] ** 2
+    xy = room.correlation[0] * speeds[x] * speeds[y] + 4 * spell.current[0] * spell.current[1]
+    scale = 1 / (2 * math.sqrt(xx + yy) + TINY)
+    for i in range(len(speeds)):
+        for j in range(len(speeds)):
+            damping[i, j] = drag[i, j] * speeds[j]
+        damping[i, x] = scale * (drag[i, x] * (2 * xx + yy) + drag[i, y] * xy)
+        damping[i, y] = scale * (drag[i, x] * xy + drag[i, y] * (xx + 2 * yy))
+    for i in range(MOTIONS):
+        for j in range(MOTIONS):
+            damping[x + i, x + j] += spell.damping[i, j]
+
+
+@inlined
+def correlation(xx: float, xy: float, yy: float) -> float:
+    return xy / (math.sqrt(xx * yy) + TINY)
 
 
 @arithmetic
 def _solve_all(case: Case, impedance: Array, waves: Array, free: int, room: Room) -> None:
     """The probe has no force, and so no motion."""
     count, hull = len(room.omega), len(room.motion) - MOTIONS
-    start_matrix(impedance, room.omega, room.stiffness, room.damping, room.matrix)
+    start_matrix(impedance, room.omega, room.stiffness, room.damping, room.matrix[:free])
     for i in range(len(case.lines)):
         if case.holding[i]:
             ends = room.ends[i, : 2 if case.lines[i].bottom == NO_JUNCTION else ENDS]
-            _add_line(ends, room.end_impedance[i], room.sweep[0], room.matrix, count)
+            _add_line(ends, room.end_impedance[i], room.sweep[0], room.matrix[:free], count)
     for i in range(free):
         clear(room.motion[i], count)
         if i >= hull:
@@ -179,7 +197,7 @@ def _solve_all(case: Case, impedance: Array, waves: Array, free: int, room: Room
 @arithmetic
 def start_matrix(impedance: Array, omega: Array, stiffness: Array, damping: Array, matrix: Array) -> None:
     for i in range(len(matrix)):
-        for j in range(len(matrix)):
+        for j in range(matrix.shape[1]):
             entry, own, spring, dashpot = matrix[i, j], impedance[i, j], stiffness[i, j], damping[i, j]
             for f in range(len(omega)):
                 put(entry, f, own[f] + complex(spring, omega[f] * dashpot))
@@ -188,8 +206,11 @@ def start_matrix(impedance: Array, omega: Array, stiffness: Array, damping: Arra
 @arithmetic
 def _add_line(ends: Array, impedance: Array, row: Record, matrix: Array, count: int) -> None:
     """All but its static stiffness, which the matrix has already."""
-    for a in range(len(ends)):
-        for j in range(len(matrix)):
+    for j in range(matrix.shape[1]):
+        moves_it = False
+        for end in ends:
+            moves_it |= end[j] != 0
+        for a in range(len(ends) * moves_it):
             static = 0.0
             clear(row, count)
             for b in range(len(ends)):
@@ -213,4 +234,8 @@ def _update_speeds(floating: Floating, free: int, room: Room) -> bool:
         )
         is_settled &= floating.drag[j, j] * abs(speed - room.speeds[j]) <= SETTLED * usual or speed < STILL
         room.speeds[j] = speed
+    x, y, omega = room.motion[-MOTIONS], room.motion[1 - MOTIONS], room.omega
+    room.correlation[0] = correlation(
+        covariances(x, x, omega)[1], covariances(x, y, omega)[1], covariances(y, y, omega)[1]
+    )
     return is_settled
