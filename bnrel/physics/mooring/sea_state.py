@@ -48,6 +48,10 @@ def condition(name: str) -> str:
     return f"sea.{name}"
 
 
+def is_condition(load: str) -> bool:
+    return load.startswith(condition(""))
+
+
 class Ride(NamedTuple):
     """A batch of cases. The ``peaks`` have each line's forces at its own greatest tension.
 
