@@ -1,6 +1,6 @@
 """The loads of a mooring in a sea: those of the highest storm, and of each of the others."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
@@ -38,6 +38,13 @@ class Weather(NamedTuple):
     wind: Wind | None
     current: Current | None
     rotor: Rotor | None
+
+
+class OtherSea(NamedTuple):
+    """What is stated of a sea besides the highest. With no ``hs``, it is the next storm's."""
+
+    hs: Term | None = None
+    wind_speed: Term | None = None
 
 
 class SeaLoads(NamedTuple):
@@ -83,45 +90,73 @@ def sea_loads(
 
     ``rated_speed`` is the wind's, if there is a rotor that runs.
     """
-    new, (sea, _, _, rotor) = NewVariables(scope), weather
+    new, sea = NewVariables(scope), weather.sea
     of_storm = _conditions(weather, new) | {name: new.term(name, load) for name, load in typed.items()}
-    weathers = names_in(of_storm.values())
-    score = parametric("normal", mean=Quantity(0.0), std=Quantity(1.0))
-    fixed = {name: new.term(name.removeprefix(condition("")), score) for name in PEAKS}
-    of_storm[storms.PEAK] = fixed.pop(storms.PEAK)
-    fixed[storms.MODEL_ERROR] = _model_error(sea.model_error, new)
-    fixed |= {name: new.term(name, load) for name, load in lasting.items()}
+    of_weather, peaks = names_in(of_storm.values()), _peaks(new)
+    of_storm[storms.PEAK] = peaks[storms.PEAK]
+    of_period = {name: peak for name, peak in peaks.items() if name not in of_storm}
+    of_period[storms.MODEL_ERROR] = _model_error(sea.model_error, new)
+    of_period |= {name: new.term(name, load) for name, load in lasting.items()}
 
     ranked, count = _ranked(sea, of_storm[condition("hs")], scope)
-    stay = set(behind([*names_in(fixed.values()), *of_capacities], scope))
-    if count and ranked in stay:
+    staying = set(behind([*names_in(of_period.values()), *of_capacities], scope))
+    if count and ranked in staying:
         raise InputError(
             f"sea.storms: {ranked} differs from storm to storm, so a capacity or a pretension cannot read it"
         )
-    afresh = drawn_afresh(names_in(of_storm.values()), stay, scope)
-    heights: list[Term | None] = [None] * max(count - 1, 0)
-    runs = rotor and rated_speed is not None and (count or rotor.rated_sea)
-    if rotor and runs:
-        heights.append(new.term("rated_sea", rotor.rated_sea) if rotor.rated_sea else None)
-    others, copies = dict[str, Term](), []
-    for storm, height in enumerate(heights, 1):
-        for name, variable in copied(afresh, storm, ranked, height, scope).items():
+    afresh = drawn_afresh(names_in(of_storm.values()), staying, scope)
+    rated = _rated_sea(weather.rotor, rated_speed, ranked, count, new)
+    seas = [OtherSea() for _ in range(count - 1)] + ([rated] if rated else [])
+    others, copies = _other_loads(seas, of_storm, afresh, ranked, new)
+
+    record = Storms(
+        variables=new.added,
+        weather=of_weather,
+        heading=of_storm[condition("heading")].names,
+        peaks=names_in(peaks.values()),
+        copies=copies,
+        ranked=ranked,
+        model_error=tuple(behind(of_period[storms.MODEL_ERROR].names, scope)),
+        stages=(storms.SURGE, storms.TENSION),
+        lasting=(storms.LAST_STORM,),
+    )
+    chance = [name for name in afresh if is_chance(scope.variables[name]) and name not in record.peaks]
+    assumptions = _assumptions(count, chance, weather.rotor if rated else None)
+    return SeaLoads(of_storm | of_period, others, record, count - 1 if count > 1 else None, assumptions)
+
+
+def _peaks(new: NewVariables) -> dict[str, Term]:
+    score = parametric("normal", mean=Quantity(0.0), std=Quantity(1.0))
+    return {name: new.term(name.removeprefix(condition("")), score) for name in PEAKS}
+
+
+def _rated_sea(
+    rotor: Rotor | None, speed: float | None, ranked: str | None, count: int, new: NewVariables
+) -> OtherSea | None:
+    """That in which the rotor runs at its greatest thrust, if it runs and the model tells how high that sea is."""
+    if not rotor or speed is None:
+        return None
+    if rotor.rated_sea or count:
+        return OtherSea(new.term("rated_sea", rotor.rated_sea) if rotor.rated_sea else None, Quantity(speed, SPEED))
+    if ranked and new.scope.period and "sea state" not in new.scope.period:
+        new.scope.warnings.append(
+            "the rotor's time at its rated speed is left out; give sea.storms, or rotor.rated_sea"
+        )
+    return None
+
+
+def _other_loads(
+    seas: Sequence[OtherSea], first: Mapping[str, Term], afresh: Collection[str], ranked: str | None, new: NewVariables
+) -> tuple[dict[str, Term], tuple[dict[str, str], ...]]:
+    """The loads that differ from the ``first`` sea's; and for each sea, the names of its copies of those ``afresh``."""
+    loads, copies = dict[str, Term](), []
+    for storm, sea in enumerate(seas, 1):
+        for name, variable in copied(afresh, storm, ranked, sea.hs, new.scope).items():
             new.add(name, variable)
         copies.append({name: in_storm(name, storm) for name in afresh})
-        others |= {in_storm(name, storm): Renamed(load, copies[-1]) for name, load in of_storm.items() if load.names}
-        if height:
-            others[in_storm(condition("hs"), storm)] = height
-    if runs and rated_speed is not None:
-        others[in_storm(condition("wind_speed"), len(heights))] = Quantity(rated_speed, SPEED)
-    peaks = names_in((of_storm | fixed)[name] for name in PEAKS)
-    errors, stages = tuple(behind(fixed[storms.MODEL_ERROR].names, scope)), (storms.SURGE, storms.TENSION)
-    heading = of_storm[condition("heading")].names
-    record = Storms(new.added, weathers, heading, peaks, tuple(copies), ranked, errors, stages, (storms.LAST_STORM,))
-    chance = [name for name in afresh if is_chance(scope.variables[name]) and name not in peaks]
-    assumptions = _assumptions(count, chance, rotor if runs else None)
-    if rated_speed is not None and not runs and ranked and "sea state" not in (scope.period or "sea state"):
-        scope.warnings.append("the rotor's time at its rated speed is left out; give sea.storms, or rotor.rated_sea")
-    return SeaLoads(of_storm | fixed, others, record, count - 1 if count > 1 else None, assumptions)
+        loads |= {in_storm(name, storm): Renamed(load, copies[-1]) for name, load in first.items() if load.names}
+        loads |= {in_storm(condition(name), storm): load for name, load in sea._asdict().items() if load}
+    return loads, tuple(copies)
 
 
 def _conditions(weather: Weather, new: NewVariables) -> dict[str, Term]:
