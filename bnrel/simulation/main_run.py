@@ -62,7 +62,7 @@ def main_run(
         if outcomes.exhaustive:
             return Run(outcomes, outcomes.draw_count, error=0.0, exact=True)
     width = cascade_width(pilot)
-    plan = sampling_plan(pilot, stratifications, width)
+    plan = sampling_plan(pilot, stratifications, width, target_error)
     draws_per_pass = REPLICATES * sum(quota.size for quota in plan)
     most_passes = max((max_samples or _default_budget(subsystem)) / (draws_per_pass * width), 1)
     passes_for_aims = _passes_for_aims(subsystem, most_passes, target_error)

@@ -198,14 +198,14 @@ def _learn(
     if cascade or not found:
         mixtures += (subsystem.widened_prior(BROAD_STDS),)
     windows = searches.windows(space, subsystem.observations) if truncate_to_evidence else {}
-    rounds = STRUCTURE_ROUNDS if cascade else LIMIT_STATE_ROUNDS
+    rounds, size = STRUCTURE_ROUNDS if cascade else LIMIT_STATE_ROUNDS, 1
     if subsystem.storms and is_main:
-        rounds = STORM_ROUNDS
+        rounds, size = STORM_ROUNDS, STORM_DRAWS
     if subsystem.budget_fraction < 1:
         rounds = Rounds(rounds.usual, extra=0)
 
     def draw(density: MixtureDensity, multiple: int) -> _PilotPopulation:
-        outcomes = _pilot_run(subsystem, density, multiple * (STORM_DRAWS if rounds is STORM_ROUNDS else 1), rng)
+        outcomes = _pilot_run(subsystem, density, multiple * size, rng)
         log_weight = target(outcomes)
         if cascade:
             cascade.learn(outcomes.path, log_weight)

@@ -6,6 +6,7 @@ needs to be unbiased. Every other density only lowers the variance, so one can b
 
 import math
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -20,6 +21,7 @@ Strata = Mapping[str, Array]  # the bin edges of some random variables, all of w
 
 # The base size, of which every quota is a share, in each replicate.
 STRUCTURE_BRANCHES, STORM_BRANCHES = 1024, 640  # draws times width
+STORM_PASS_ERROR, LEAST_STORM_PASS = 0.02, 0.25  # a pass in a sea gives about that; a looser target shrinks it to this
 LIMIT_STATE_DRAWS = 4096
 VARIABLE_DRAWS = 256  # where nothing can fail, and only variables' tables are counted
 BUDGET_DIVISOR = 3  # under max_calls the first pass is this much smaller again, to leave calls for more passes
@@ -56,11 +58,11 @@ def enumeration_plan(subsystem: Subsystem, strata: Strata) -> Plan:
     return [Quota(StratifiedDensity(subsystem.space, strata, equal_shares(cells)), cells)]
 
 
-def sampling_plan(pilot: Pilot, stratifications: Sequence[Strata], width: int) -> Plan:
+def sampling_plan(pilot: Pilot, stratifications: Sequence[Strata], width: int, target_error: float) -> Plan:
     subsystem = pilot.subsystem
     if is_enumerable(subsystem, stratifications):  # then only the cascades are random
-        return [_stratified(pilot, stratifications[0], _base_size(subsystem, width, cells=0))]
-    base = _base_size(subsystem, width, sum(map(cell_count, stratifications)))
+        return [_stratified(pilot, stratifications[0], _base_size(subsystem, width, target_error, cells=0))]
+    base = _base_size(subsystem, width, target_error, sum(map(cell_count, stratifications)))
     plan = [_stratified(pilot, strata, base / len(stratifications) / STRATA_DIVISOR) for strata in stratifications]
     adapted = [event.density for event in pilot.main_events if event.density]
     asked_about = [pilot.evidence, pilot.failure_given_evidence] if subsystem.observations else [pilot.failure]
@@ -91,9 +93,11 @@ def cascade_width(pilot: Pilot) -> int:
     return int(np.clip(LEAST_WIDTH + WIDTH_PER_DECADE * decades, LEAST_WIDTH, MOST_WIDTH))
 
 
-def _base_size(subsystem: Subsystem, width: int, cells: int) -> int:
-    if subsystem.cascade:
-        usual = (STORM_BRANCHES if subsystem.storms else STRUCTURE_BRANCHES) // width
+def _base_size(subsystem: Subsystem, width: int, target_error: float, cells: int) -> int:
+    if subsystem.storms:
+        usual = round(STORM_BRANCHES * np.clip((STORM_PASS_ERROR / target_error) ** 2, LEAST_STORM_PASS, 1)) // width
+    elif subsystem.cascade:
+        usual = STRUCTURE_BRANCHES // width
     elif subsystem.outputs:
         usual = LIMIT_STATE_DRAWS
     else:
@@ -124,7 +128,9 @@ def _for_tails(subsystem: Subsystem, base: int) -> Quota:
 
 def _for_fragility(subsystem: Subsystem, failure: MixtureDensity, base: int) -> Quota:
     """A density that follows failure along the nodes' ranges, for the ends of their fragility curves."""
-    space, fitted = subsystem.space, failure.mixtures[-min(len(subsystem.alike_axes), len(failure.mixtures))]
+    space, fitted = subsystem.space, failure.mixtures[-1]
+    if subsystem.storms:  # the last is a copy for a lesser storm
+        fitted = replace(fitted, dimensions=subsystem.alike_axes[0])
     kept_axes = [space.axes[name] for name in subsystem.kept if name in space.random]
     along = np.flatnonzero(np.isin(fitted.dimensions, kept_axes))
     largest = descending(fitted.shares)[:STRETCHED_GAUSSIANS]
