@@ -20,6 +20,7 @@ import numpy as np
 
 import bnrel
 from benchmarks.plain import plain_outcomes
+from benchmarks.sea_conditions import weak_mooring
 from bnrel.api import refiner
 from bnrel.api.model import checked_model
 from bnrel.api.network import posterior_of
@@ -27,6 +28,7 @@ from bnrel.model.evidence import parse_evidence
 
 SETS, QUESTIONS = 12, 10  # of evidence for each model; under each set
 DRAWS, SECOND_OPINION = 1_500_000, 4  # the latter in multiples of the former
+DRAWS_IN_A_SEA = 150_000
 FEWEST_AGREEING, FEWEST_HITS = 500, 30  # effective draws: that agree with the evidence; in the state asked about
 VERDICTS = ("right", "off, with a warning", "silently off by 5%", "silently off by 20%", "refused")
 RIGHT, CLICK, FAR_OFF, NOISE = 0.05, 0.1, 0.2, 3  # the last in standard errors of the reference
@@ -82,6 +84,7 @@ MODELS = {
     "tension legs": lambda: _example(
         "tlp", {"structure.line_types.tendon.capacity.mean": "7500 kN", "keep": ["line_6_tension", "pitch"]}
     ),
+    "in a sea": lambda: weak_mooring().replace({"keep": ["line_1_mean_tension", "surge_std"]}),
 }
 
 
@@ -139,7 +142,9 @@ def _evidence(plain, rng):
     """One to three items, by their text. Half the time a draw with a failure is used."""
     eventful = np.flatnonzero(np.any(list(plain.states.values()), axis=0))
     while True:
-        witness = rng.choice(eventful) if len(eventful) and rng.random() < 0.5 else rng.integers(DRAWS)
+        witness = (
+            rng.choice(eventful) if len(eventful) and rng.random() < 0.5 else rng.integers(len(plain.states["system"]))
+        )
         items = dict(_item(plain, witness, rng) for _ in range(rng.integers(1, 4)))
         if _effective(_weight(items, plain)) >= FEWEST_AGREEING:
             return items
@@ -240,11 +245,15 @@ def _clicked(name, label, plain):
     return plain.states["system"].astype(float), _in_state(plain, name, label).astype(float)
 
 
+def _plain(problem, rng):
+    return plain_outcomes(problem, DRAWS_IN_A_SEA if problem.storms else DRAWS, rng)
+
+
 def _judged_afresh(answers, problem, rng):
     """Against new draws alone, whether that is for the better or the worse."""
     found = [[] for _ in answers]
     for _ in range(SECOND_OPINION if answers else 0):
-        plain = plain_outcomes(problem, DRAWS, rng)
+        plain = _plain(problem, rng)
         for answer, references in zip(answers, found, strict=True):
             references.append(_reference(*answer.of_draws(plain)))
     return [
@@ -286,7 +295,7 @@ def _timed(function, seconds):
 def _audit(number, model, sets):
     """The cells of a row."""
     problem, rng = checked_model(model).problem, np.random.default_rng(number)
-    plain = plain_outcomes(problem, DRAWS, rng)
+    plain = _plain(problem, rng)
     compiles, refinements, answers = [], [], []
     network = _timed(bnrel.compile, compiles)(model)
     with mock.patch.object(refiner, "refine", _timed(refiner.refine, refinements)):

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from bnrel import Response
+from bnrel.physics.structure import BROKEN, OCCASION
 from bnrel.simulation.sampling.normal_space import NormalSpace
 
 BATCH = 50_000
@@ -19,13 +20,13 @@ def plain_cascade(respond, capacities, max_offset=np.inf, max_failed=np.inf, rem
     """
     cases, components, _ = capacities.shape
     lost, failed, first = np.zeros((cases, components), bool), np.zeros(cases, bool), np.full(cases, -1)
-    rows = np.arange(cases)
+    rows, removed = np.arange(cases), np.broadcast_to(removed, lost.shape)
     while len(rows):
-        response = respond(lost[rows] | removed, rows)
+        response = respond(lost[rows] | removed[rows], rows)
         failed[rows] = ~response.stands | (response.offset >= max_offset) | (lost[rows].sum(1) >= max_failed)
         for name, limit in (limits or {}).items():
             failed[rows] |= response.readings[name] >= limit
-        ratio = np.where(lost[rows] | removed, 0, (response.demands / np.maximum(capacities[rows], 1e-30)).max(2))
+        ratio = np.where(lost[rows] | removed[rows], 0, (response.demands / np.maximum(capacities[rows], 1e-30)).max(2))
         going = ~failed[rows] & (ratio.max(1) >= 1)
         rows, victim = rows[going], ratio.argmax(1)[going]
         lost[rows, victim] = True
@@ -81,38 +82,56 @@ def plain_outcomes(problem, count, rng):
 def _plain_batch(problem, count, rng):
     space = NormalSpace.of(problem)
     drawn = space.at(rng.standard_normal((count, space.dimensions))).values
-    values = {name: drawn[name] for name in space.variables}
+    values = {name: drawn[name] for name in space.variables if name not in problem.of_other_storms}
     states = {name: term(drawn) <= 0 for name, term in problem.limit_states.items()}
     failed = np.any([np.zeros(count, bool), *states.values()], axis=0)
     if structure := problem.structure:
-        components, solver = structure.assembly.components, structure.assembly.solver
-        loads = {name: np.broadcast_to(load(drawn), count) for name, load in structure.loads.items()}
+        components = structure.assembly.components
         capacities = np.full((count, len(components), structure.assembly.modes), np.inf)
         for strength in problem.strengths:
             own = strength.capacity.law(drawn).value(rng.standard_normal(count))
             capacities[:, strength.component, strength.mode] = own
             if strength.capacity.kind != "certain":
                 values[strength.name] = own
-        offset, steps_lost = np.zeros(count), np.zeros((count, len(components)), int)
-        readings = np.zeros((count, len(structure.gauges)))
-
-        def respond(lost, rows):
-            response = solver.respond(lost, {name: load[rows] for name, load in loads.items()})
-            offset[rows] = np.where(response.stands, response.offset, np.inf)
-            readings[rows] = structure.readings(response)
-            steps_lost[rows] += lost
-            return response
-
-        collapsed, lost, _ = _cascade_of(structure, respond, capacities)
+        witness = Witness(structure, drawn, count)
+        collapsed, lost, _ = _cascade_of(structure, witness.respond, capacities, witness.gone)
         failed |= collapsed
-        values["offset"] = offset
-        for name, reading in zip(structure.gauges, readings.T, strict=True):
+        values["offset"] = witness.offset
+        for name, reading in zip(structure.gauges, witness.readings.T, strict=True):
             (values if structure.assembly.gauges[name].unit else states)[name] = reading
-        states |= {name: lost[:, i] for i, name in enumerate(components)}
-        order = np.argsort(-steps_lost, 1).T  # the first has been lost longest
+        states |= {name: (lost | witness.gone)[:, i] for i, name in enumerate(components)}
+        order = np.argsort(-witness.steps_lost, 1).T  # the first has been lost longest
         for step, component in enumerate(order[: min(STEPS, structure.max_failed)], 1):
             states[f"step_{step}"] = np.where(lost.sum(1) >= step, component + 1, 0).astype(np.int16)
     return values, {name: own.astype(np.int16) for name, own in (states | {"system": failed}).items()}
+
+
+class Witness:
+    """Solves the steps of many cascades, and keeps what the solver tells. Some components are ``gone`` beforehand."""
+
+    def __init__(self, structure, drawn, count):
+        self.structure, assembly = structure, structure.assembly
+        self.loads = {name: np.broadcast_to(load(drawn), count) for name, load in structure.loads.items()}
+        struck = drawn["accident"] - 1 if structure.has_accident else np.full(count, -1)
+        components = assembly.components
+        self.gone = np.isin(components, structure.removed) | (struck[:, None] == np.arange(len(components)))
+        self.offset, self.readings = np.zeros(count), np.zeros((count, len(structure.gauges)))
+        self.steps_lost, self.worst_storms = np.zeros(self.gone.shape, int), np.zeros(self.gone.shape, int)
+        self.is_initial = np.array([assembly.gauges[name].is_initial for name in structure.gauges], bool)
+
+    def respond(self, lost, rows):
+        structure, broken = self.structure, lost & ~self.gone[rows]
+        loads = {name: load[rows] for name, load in self.loads.items()}
+        if structure.assembly.storms and broken.any():
+            last = (broken & (self.steps_lost[rows] == 0)).argmax(1)
+            loads |= {BROKEN: last, OCCASION: self.worst_storms[rows, last]}
+        response = structure.assembly.solver.respond(lost, loads)
+        stay = self.is_initial & broken.any()
+        self.offset[rows] = np.where(response.stands, response.offset, np.inf)
+        self.readings[rows] = np.where(stay, self.readings[rows], structure.readings(response))
+        self.worst_storms[rows] = response.readings.get(OCCASION, 0)
+        self.steps_lost[rows] += broken
+        return response
 
 
 class AssembledAfresh:

@@ -1,4 +1,4 @@
-"""Seeded conditions for the checks against the time domain. The tuning numbers were fitted to seeds below 100 only."""
+"""Seeded conditions for the checks against the time domain. The tuning numbers were fitted to seeds below 200 only."""
 
 import cmath
 from pathlib import Path
@@ -11,7 +11,7 @@ from benchmarks.time_domain import RHO, Floater, G, Leg, Part, Weather, moordyn_
 from bnrel.physics.sea.headings import turns
 from bnrel.readers.hull.wamit import Conventions, read_wamit
 
-FITTED, UNSEEN = 0, 100  # the first seeds
+UNSEEN = 200  # the first seed
 
 
 def chain(length, nominal, elements):
@@ -135,3 +135,31 @@ def hull_condition(seed):
     sea = hs, rng.uniform(3.5, 4.6) * hs**0.5, rng.uniform(1, 3.3), np.radians(rng.choice([0, 15, 30]))
     weather = Weather(*sea, wind=hs * rng.uniform(1, 3.4), current=rng.uniform(0, 1.2))
     return HullCondition(name, Floater(tuple(legs), coefficients, mass, restoring, DRAG, AREAS), weather)
+
+
+def _lognormal(mean, cov):
+    return {"dist": "lognormal", "mean": mean, "cov": cov}
+
+
+def weak_mooring():
+    """Four lines in two storms a year. It fails so often that plain simulation can judge its network."""
+    chain = {"wet_weight": 2900, "axial_stiffness": 1.6e9, "mass": 340, "drag": 1.5}
+    lines = {"headings": ["175 deg", "185 deg", "60 deg", "300 deg"], "segments": [{"type": "chain", "length": 850}]}
+    vessel = {"mass": MASS, "centre_of_gravity": CENTRE_OF_GRAVITY, "inertia": INERTIA, "drag": DRAG.tolist()}
+    return bnrel.Model(
+        variables={
+            "hs": {"dist": "gumbel", "location": "9 m", "scale": "1 m"},
+            "wind": _lognormal("2.6 * hs", 0.2),
+            "heading": {"dist": "categorical", "values": ["0 deg", "40 deg"], "probabilities": [0.7, 0.3]},
+        },
+        structure={
+            "type": "mooring",
+            "depth": 200,
+            "line_types": {"chain": chain | {"capacity": _lognormal("3300 kN", 0.2)}},
+            "lines": [lines | {"fairlead": {"radius": FAIRLEAD_RADIUS, "depth": 14}, "anchor": {"radius": 837.6}}],
+            "vessel": vessel | {"wamit": HULL, "symmetry": 3},
+            "sea": {"spectrum": "jonswap", "hs": "hs", "tp": "13 s", "heading": "heading", "storms": 2},
+            "wind": {"speed": "wind", "areas": {"tower": {"area": 1200, "coefficient": 1, "height": 70}}},
+            "fails_when": {"failed": 2},
+        },
+    )
