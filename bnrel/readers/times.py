@@ -44,6 +44,9 @@ def _readings(spelt: pd.Series) -> list[Array]:
     spelt = spelt.str.replace(r"^(\d{4})[-_ ](\d\d?)[-_ ](\d\d?)[-_ ](\d\d?)$", r"\1-\2-\3 \4:00", regex=True)
     spelt = spelt.str.replace(r"^(\d{8})(\d\d)$", r"\1 \2:00", regex=True)
     spelt = spelt.str.replace(r"^(\d+[-/.]\d+[-/.]\d+)$", r"\1 00:00", regex=True)  # spreadsheets leave out midnight
+    if month := re.match(r"\d+[- ]?([A-Z]{3})", spelt[0]):  # pandas finds no format for OCT, and reads it row by row
+        start, end = month.span(1)
+        spelt = spelt.str[: start + 1] + spelt.str[start + 1 : end].str.lower() + spelt.str[end:]
     year_first = re.match(r"\d{4}", spelt[0])
     cannot_mislead = year_first or re.match(r"\d* ?-?[A-Za-z]", spelt[0])  # or the month is a word
     readings = []
