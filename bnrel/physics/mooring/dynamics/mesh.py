@@ -14,6 +14,7 @@ from bnrel.physics.mooring.statics.shooting import START
 
 LYING_ELEMENTS = FEWEST_ELEMENTS = 2  # of a piece
 NEGLIGIBLE = 1e-6  # of the line's length: a shorter piece is left out, and a smaller gap is contact
+SECANT = 1.4  # a rope's curve is made straight between its tension over this, and times this
 SUPPORT = 1e3  # times the stiffness of the element beside it
 
 
@@ -71,10 +72,19 @@ def _span(line: Record, segment: Record, knots: Array, piece: Record, element: i
         first = last = piece.first if element == 0 else (piece.first + piece.last) / 2
         x, z = 1.0, line.slope if segment.wet_weight > 0 else 0.0
     tension = magnitude(x, z) if piece.weight else first
-    stretch, per_newton = strain(segment, knots, tension)
+    stretch, tangent = strain(segment, knots, tension)
+    per_newton = _secant(segment, knots, tension) if segment.knots else tangent
+    node.smoothing = length * (per_newton - tangent)
     node.direction[0], node.direction[1] = x / magnitude(x, z), z / magnitude(x, z)
     node.stretching, node.swinging = 1 / (length * per_newton + give), tension / (length * (1 + stretch))
     node.segment, node.tension = piece.segment, max(first, last)
+
+
+@inlined
+def _secant(segment: Record, knots: Array, tension: float) -> float:
+    """The strain per newton over the range that a storm gives. The curve's own slope jumps at each knot."""
+    low, high = tension / SECANT, tension * SECANT + TINY
+    return max((strain(segment, knots, high)[0] - strain(segment, knots, low)[0]) / (high - low), TINY)
 
 
 @inlined

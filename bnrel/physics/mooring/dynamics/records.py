@@ -44,6 +44,7 @@ NODE = record_type(
     direction=(float, 2),
     stretching=float,  # its stiffness along itself,
     swinging=float,  # and across
+    smoothing=float,  # the compliance that it has beyond that of the statics, as a rope's curve is made straight
     tension=float,  # the greater of those at its ends, at rest
     variance=float,  # of its tension
 )

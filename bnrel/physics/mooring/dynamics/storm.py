@@ -214,13 +214,17 @@ def _add_waves(line: Record, i: int, score: float, counted: float, room: Room, f
         forces[column] = max(forces[column], node.tension + score * math.sqrt(node.variance) - counted)
     forces[records.END_FORCES] = max(forces[records.END_FORCES], static + at_top)
     rise = abs(line.top_lever) * static / (line.horizontal + abs(line.top_lever * line.aims[0]))  # dV/dT
-    forces[records.UPLIFT] += min(rise, 1.0) * at_top
+    lift = min(rise, 1.0) * at_top
+    forces[records.UPLIFT] += lift
     x, z = nodes[pull.nodes - 2].direction[0], -nodes[pull.nodes - 2].direction[1]
     if not line.is_grounded:
         size = magnitude(line.bottom_horizontal, line.bottom_vertical) + TINY
         x, z = line.bottom_horizontal / size, line.bottom_vertical / size
     forces[records.BOTTOM_HORIZONTAL] += x * at_bottom
-    forces[records.BOTTOM_VERTICAL] += z * at_bottom + line.is_grounded * max(forces[records.UPLIFT], 0.0)
+    if line.is_grounded:
+        forces[records.BOTTOM_VERTICAL] += z * at_bottom + max(forces[records.UPLIFT], 0.0)
+    else:
+        forces[records.BOTTOM_VERTICAL] += max(z * at_bottom, lift) if z >= 0 else z * at_bottom
     forces[records.HORIZONTAL] *= 1 + at_top / static
     forces[records.VERTICAL] *= 1 + at_top / static
     return at_bottom

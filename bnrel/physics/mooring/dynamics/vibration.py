@@ -2,7 +2,7 @@
 
     (K - w^2 (M + A) + i w B + the lines' impedance beyond their stiffness) x = F
 
-K is exactly that of the statics. B has the radiation, the wind's damping, and the hull's drag made linear. That and the
+K is that of the statics. B has the radiation, the wind's damping, and the hull's drag made linear. That and the
 lines' drag depend on the motion, so the equations are solved until it settles.
 """
 
@@ -24,6 +24,7 @@ SETTLED, MOST_ROUNDS = 0.04, 12  # the last relative change of any variance
 LEAST_DAMPING = 0.05  # of the force of inertia: a change of the damping counts against no less
 STILL = 1e-4  # m/s or rad/s, below which a motion is too small to wait for
 SPEED_POWER = 0.8  # of the factor, as which the speeds in the drag grow: more drag slows a line a little
+LEAST_COMPLIANCE = 0.05  # of a line's own, once its curve is made straight
 FAIR = 1e-4  # a line's last step, as in ``solve_line``
 
 
@@ -51,7 +52,27 @@ def linearise(
             _place_ends(line, state, hull, room.ends[i])
             for end in range(2):
                 turn(room.ends[i, end], -yaw)
+            _smooth(line, room.nodes[i, : room.pulls[i].nodes - 1], room.ends[i], room.stiffness)
     return found
+
+
+@inlined
+def _smooth(line: Record, elements: Array, ends: Array, stiffness: Array) -> None:
+    """Give the ``stiffness`` the elements' own compliance, where that differs from the statics'."""
+    more = 0.0
+    for element in elements:
+        more += element.smoothing * element.direction[0] ** 2
+    change = line.axial / max(1 + more * line.axial, LEAST_COMPLIANCE) - line.axial
+    for i in range(len(stiffness) if more else 0):
+        for j in range(len(stiffness)):
+            stiffness[i, j] += change * _lengthening(line, ends, i) * _lengthening(line, ends, j)
+
+
+@inlined
+def _lengthening(line: Record, ends: Array, unknown: int) -> float:
+    """How far a move of one unknown adds to the line's span, or does as much."""
+    top, bottom = line.top_lever * ends[1, unknown], line.bottom_lever * ends[3, unknown]
+    return float(ends[2, unknown] - ends[0, unknown] + top - bottom)
 
 
 @inlined
