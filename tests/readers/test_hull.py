@@ -3,6 +3,7 @@ import numpy as np
 import pytest
 
 import bnrel
+from bnrel.physics.sea.headings import turns
 from bnrel.physics.sea.hydrodynamics import arm_matrix
 from bnrel.readers.hull import sense
 from bnrel.readers.hull.capytaine import read_capytaine
@@ -57,9 +58,9 @@ def test_the_shipped_hull_keeps_to_what_any_must(hull):
 
 def test_a_length_scale_and_titles(hull, tmp_path):
     def scaled(ending, rows):
-        turns = (rows[:, {".1": [1, 2], ".3": [2], ".8": [3], ".hst": [0, 1]}[ending]] > 3).sum(1)
+        rotations = (rows[:, {".1": [1, 2], ".3": [2], ".8": [3], ".hst": [0, 1]}[ending]] > 3).sum(1)
         columns, power = {".1": ([3, 4], 3), ".3": ([3, 5, 6], 2), ".8": ([4, 6, 7], 1), ".hst": ([2], 2)}[ending]
-        rows[:, columns] /= 10.0 ** (power + turns[:, None])
+        rows[:, columns] /= 10.0 ** (power + rotations[:, None])
 
     stem = rewritten(
         tmp_path, lambda *file: "WAMIT Numeric Output -- Filename x.1  3-Jan-2020\r\n" + with_numbers(scaled)(*file)
@@ -67,6 +68,19 @@ def test_a_length_scale_and_titles(hull, tmp_path):
     assert_same(read(stem, length_scale=10), hull)
     with pytest.raises(bnrel.InputError, match="check length_scale"):
         read(stem)
+
+    def by_wave_number(ending, rows):
+        scaled(ending, rows)
+        rows[:, 0] = rows[:, 0] if ending == ".hst" else 10 * (2 * np.pi / rows[:, 0]) ** 2 / G
+
+    stem = rewritten(tmp_path, with_numbers(by_wave_number))
+    assert_same(read(stem, length_scale=10, first_column="wave_number"), hull)
+
+
+@pytest.mark.parametrize("scale", [0.3048, 0.5, 1, 2])
+def test_with_headings_all_round_a_scale_that_is_twice_off_shows(scale):
+    whole = read(STEM, length_scale=scale).completed(turns(3))
+    assert any("check the scale" in doubt for doubt in sense.doubts(whole, RHO)) == (scale != 1)
 
 
 @pytest.mark.parametrize(("meaning", "of_frequency"), [("wave_number", lambda w: w**2 / G), ("frequency", lambda w: w)])
@@ -177,7 +191,7 @@ def test_capytaines_file_is_moved_to_the_origin(hull, tmp_path):
 )
 def test_a_table_of_raos_however_it_is_written(tmp_path, text):
     (tmp_path / "rao.csv").write_text(text, encoding="utf-8")
-    headings, frequencies, values = read_raos(tmp_path / "rao.csv")
+    headings, frequencies, values, _ = read_raos(tmp_path / "rao.csv")
     assert (headings, frequencies) == (None, pytest.approx([0.5, 1], rel=1e-5))
     assert values[0] == pytest.approx(
         np.array([[1j, 0, 0, 0, np.radians(2), 0], [-3, 0, 0, 0, -1j * np.radians(4), 0]]), abs=1e-5

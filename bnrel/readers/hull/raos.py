@@ -5,7 +5,7 @@ A phase is a lead on the wave at the origin.
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import NamedTuple
 
@@ -30,6 +30,8 @@ UNITS: dict[str, Mapping[str, float]] = {
 }
 OTHER_WORDS = {"omega": FREQUENCY, "freq": FREQUENCY, "direction": HEADING, "amplitude": "", "amp": "", "rao": ""}
 NOTES = ("note", "notes", "remark", "remarks", "comment", "comments")
+LEAST_PHASE, MOST_PHASE = 1.5, 45.0  # a quarter turn in rad, if read as deg; an eighth in deg, if read as rad
+MOST_TURN = 0.3  # rad/m
 NAME_AND_UNIT = re.compile(r"(.*?)\s*(?:[\[(](.*)[\])])?")
 
 
@@ -39,6 +41,7 @@ class Raos(NamedTuple):
     headings: Array | None
     frequencies: Array
     values: Array
+    doubts: tuple[str, ...] = ()
 
 
 def read_raos(path: Path) -> Raos:
@@ -60,7 +63,19 @@ def read_raos(path: Path) -> Raos:
         if len(own) < 2 or (own[[0, -1]] != frequencies[[0, -1]]).any():
             raise InputError("every heading needs two or more frequencies, with the same first and last")
         tables.append(interpolated(frequencies, own, values[heading == i][first]))
-    return Raos(headings if HEADING in columns else None, frequencies, np.array(tables))
+    return Raos(headings if HEADING in columns else None, frequencies, np.array(tables), tuple(_doubts(columns)))
+
+
+def _doubts(columns: Mapping[str, Array]) -> Iterator[str]:
+    """Of degrees for radians, and the reverse."""
+    phase = max(np.abs(columns.get(name + PHASE, 0)).max() for name in MOTIONS)
+    if LEAST_PHASE < phase / DEGREE <= 2 * math.pi:
+        yield f"no phase is over {phase / DEGREE:.3g} deg; check that they are not in rad"
+    if phase > MOST_PHASE:
+        yield f"a phase is {phase:.3g} rad; check that they are not in deg"
+    for name in MOTIONS[3:]:
+        if (turn := np.max(columns.get(name, 0.0))) > MOST_TURN:
+            yield f"the {name} reaches {turn / DEGREE:.3g} deg for each metre of the wave; check its unit"
 
 
 def _motion(columns: Mapping[str, Array], name: str, count: int) -> Array:

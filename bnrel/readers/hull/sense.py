@@ -11,6 +11,7 @@ from bnrel.physics.mooring.equilibria import MOTIONS
 from bnrel.physics.sea.hydrodynamics import Hydrodynamics, interpolated
 
 MATCHED = 4.0  # a ratio. Shallow water and few headings make the match a rough one.
+CLOSELY_MATCHED, MANY_HEADINGS = 1.5, 7  # with so many, that cover a whole turn
 NOTABLE_DAMPING = 0.1  # of the greatest
 NEGATIVE_DAMPING = 0.05
 ASYMMETRY = 0.1
@@ -44,8 +45,9 @@ def refuse_nonsense(hull: Hydrodynamics) -> None:
 
 
 def doubts(hull: Hydrodynamics, density: float) -> list[str]:
-    found = []
-    if (ratio := mismatch(hull, density)) > MATCHED:
+    found, whole = [], hull.completed([])
+    is_all_round = whole.excitation.covers_all and len(hull.excitation.headings) >= MANY_HEADINGS
+    if (ratio := mismatch(whole, density)) > (CLOSELY_MATCHED if is_all_round else MATCHED):
         found.append(f"the damping is off by {ratio:.2g} times from what the excitation implies; check the scale")
     in_a_storm = hull.frequencies <= max(HIGHEST_WAVE, hull.frequencies[1])
     for i, name in enumerate(MOTIONS[:-1]):

@@ -23,11 +23,11 @@ ENDINGS = (".1", ".3", ".hst", *DRIFTS)
 TURNS = np.array([0, 0, 0, 1, 1, 1])  # each motion's further power of the length scale
 MOTIONS = len(TURNS)
 ROUNDING = 0.02  # of the greatest modulus, by which it may differ from that of the real and the imaginary part
-PERIOD = "period"
+PERIOD, WAVE_NUMBER = "period", "wave_number"
 FREQUENCIES: dict[str, Callable[[Array], Array]] = {  # in rad/s, by what the first column holds
     PERIOD: lambda period: 2 * math.pi / period,
     "frequency": lambda frequency: frequency,
-    "wave_number": lambda wave_number: np.sqrt(GRAVITY * wave_number),
+    WAVE_NUMBER: lambda wave_number: np.sqrt(GRAVITY * wave_number),
 }
 
 
@@ -37,7 +37,10 @@ class Conventions(NamedTuple):
     first_column: str = PERIOD
 
     def frequencies(self, column: Array) -> Array:
-        return FREQUENCIES[self.first_column](column)
+        """A wave number is times the length scale."""
+        return FREQUENCIES[self.first_column](
+            column / self.length_scale if self.first_column == WAVE_NUMBER else column
+        )
 
 
 class Rows(NamedTuple):
