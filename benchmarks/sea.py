@@ -1,6 +1,7 @@
-"""bnrel in a sea against the time domain: ``python -m benchmarks.sea lines|hulls|breaks [FOLDER] [FIRST_SEED]``.
+"""bnrel in a sea against the time domain: ``python -m benchmarks.sea TABLE [FOLDER] [FIRST_SEED]``.
 
-Each takes up to half an hour. The folder keeps the simulated series, so that a second run takes seconds.
+The tables are lines, hulls, breaks and coverage. Each takes up to half an hour. The folder keeps the simulated series,
+so that a second run takes seconds.
 """
 
 import sys
@@ -12,13 +13,15 @@ import numpy as np
 
 import bnrel
 from benchmarks import time_domain
-from benchmarks.sea_conditions import UNSEEN, hull_condition, line_condition
+from benchmarks.plain import plain_outcomes
+from benchmarks.sea_conditions import UNSEEN, hull_condition, line_condition, weak_mooring
 from benchmarks.time_domain import Break, Record, block_maxima, expected_maximum
 from bnrel.api.model import checked_model
 
 HOUR = 3600  # s
 LINE_HOURS, HULL_HOURS = 6, 4  # of one run
 RESAMPLES = 400
+PLAIN_YEARS, SEEDS, LOOSE_TARGET = 800_000, 10, 0.04
 LINES, HULLS, BREAKS = 18, 6, 5  # conditions; and breaks in each of those hulls that have six lines
 BREAKS_AT, AFTER_BREAK = 2.5, 200  # standard deviations above the mean; s
 SLACKENING = 0.3  # the standard deviation over the mean, above which a line often goes slack
@@ -151,11 +154,25 @@ def breaks(folder, first):
         _print_row(condition, greatest, error, ratios)
 
 
+def coverage(_, first):
+    """How often a network's interval holds the failure probability of plain simulation."""
+    model = weak_mooring().replace({"target_error": LOOSE_TARGET})
+    failed = plain_outcomes(checked_model(model).problem, PLAIN_YEARS, np.random.default_rng(first)).states["system"]
+    print(f"plain: {failed.mean():.5f} ± {failed.std() / np.sqrt(PLAIN_YEARS):.5f}")
+    found = [bnrel.compile(model.replace({"seed": seed})).failure() for seed in range(first, first + SEEDS)]
+    errors = np.array([each.probability for each in found]) / failed.mean() - 1
+    covered = sum(each.lower <= failed.mean() <= each.upper for each in found)
+    width = np.mean([(each.upper - each.lower) / 2 for each in found]) / failed.mean()
+    print(f"mean error {errors.mean():+.1%}, worst {abs(errors).max():.1%}, interval ±{width:.1%}, {covered}/{SEEDS}")
+
+
 def main(table, folder=None, first=UNSEEN):
     warnings.simplefilter("ignore", bnrel.BnrelWarning)
     with tempfile.TemporaryDirectory() as scratch:
         Path(folder or scratch).mkdir(exist_ok=True)
-        {"lines": lines, "hulls": hulls, "breaks": breaks}[table](Path(folder or scratch), int(first))
+        {"lines": lines, "hulls": hulls, "breaks": breaks, "coverage": coverage}[table](
+            Path(folder or scratch), int(first)
+        )
 
 
 if __name__ == "__main__":

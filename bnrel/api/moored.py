@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -68,9 +69,22 @@ def _in_sea(
         loads=_weather(mooring, case) | typed,
         tensions=tensions,
         motions=motions,
+        rated=_at_rated_speed(mooring, lines, lost, case) if at is None else {},
         natural_periods=natural_periods(body, ride.stiffness[0]) if body and response.stands[0] else {},
     )
     return solution, response
+
+
+def _at_rated_speed(mooring: MooringInStorms, lines: Sequence[str], lost: Array, case: Loads) -> dict[str, Any]:
+    """The greatest over the headings."""
+    seas = np.arange(mooring.storms, mooring.seas)
+    if not len(seas):
+        return {}
+    loads = mooring.loads_in(case, np.zeros(len(seas), int), seas)
+    response = mooring.response_to(mooring.expected(lost.repeat(len(seas), 0), loads, None), loads)
+    offset = float(response.offset.max()) if response.stands.all() else None
+    tensions = {lines[i]: float(response.readings[TENSIONS][:, i].max()) for i in np.flatnonzero(~lost[0]).tolist()}
+    return {"hs": float(conditions_of(loads).hs[0]), "offset": offset, "tensions": tensions}
 
 
 def _weather(mooring: MooringInStorms, case: Mapping[str, Array]) -> dict[str, str]:
@@ -78,5 +92,9 @@ def _weather(mooring: MooringInStorms, case: Mapping[str, Array]) -> dict[str, s
     conditions = conditions_of(case)
     forces = mooring.exposure.mean_forces(conditions.seen_from(np.array([mooring.yaw])))
     sea = {"hs": LENGTH.show(conditions.hs[0]), "tp": TIME.show(conditions.tp[0])}
-    sea["heading"] = parse_unit("deg").show(conditions.heading[0])
-    return sea | {name: KILONEWTON.show(force[0]) for name, force in forces.items() if force[0]}
+    sea["heading"] = f"towards {parse_unit('deg').show(conditions.heading[0])}"
+    speeds = {"wind": conditions.wind_speed[0], "current": conditions.current_speed[0]}
+    at_speed = {name: f" at {speed:.3g} m/s" for name, speed in speeds.items()}
+    return sea | {
+        name: KILONEWTON.show(force[0]) + at_speed.get(name, "") for name, force in forces.items() if force[0]
+    }

@@ -15,7 +15,7 @@ DECIMALS = 3  # of a motion, in m or deg
 MODEL_SCALE = 1e3  # N: if no force is greater, all are shown in N
 ANGLES = ("roll", "pitch", "yaw")
 JSON_KEYS = ("offset", "demands", "margins", "position", "anchors", "slack", "capsized")
-SEA_KEYS = ("tensions", "motions", "natural_periods")
+SEA_KEYS = ("tensions", "motions", "natural_periods", "rated")
 
 Rows = list[tuple[str, ...]]
 
@@ -50,6 +50,8 @@ class Solution:
         In a sea, the ``wave_std`` and the ``slow_std`` of each, along the hull's own axes.
     natural_periods
         Of a hull in a sea, about its mean position.
+    rated
+        With the rotor at its rated speed: the ``hs``, and over all headings the greatest ``offset`` and ``tensions``.
     """
 
     offset: float | None
@@ -63,6 +65,7 @@ class Solution:
     tensions: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
     motions: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
     natural_periods: Mapping[str, float] = field(default_factory=dict)
+    rated: Mapping[str, Any] = field(default_factory=dict)
 
     def _repr_html_(self) -> str:
         from bnrel.markup import html_table  # which needs pandas, and so is slow to import
@@ -70,7 +73,8 @@ class Solution:
         if self.offset is None and not self.margins:
             return f"<p>{_no_equilibrium(self)}</p>"
         offset = [] if self.offset is None else [("offset", f"{self.offset:.4g} m")]
-        return html_table([*offset, *_motions(self), *_forces(self), *self.margins.items()])
+        rated = [(f"at the rated speed: {name}", text) for name, text in _rated(self)]
+        return html_table([*offset, *_motions(self), *_forces(self), *rated, *self.margins.items()])
 
 
 def solution_answer(solution: Solution) -> dict[str, Any]:
@@ -88,6 +92,8 @@ def solution_summary(solution: Solution) -> str:
             *columns(_motions(solution)),
         ]
         lines += ["", "Forces", *columns(_forces(solution))]
+        if solution.rated:
+            lines += ["", "At the rotor's rated speed, towards any heading", *columns(_rated(solution))]
     elif solution.capsized or not solution.margins:
         lines.append(_no_equilibrium(solution))
     if solution.margins:
@@ -116,6 +122,14 @@ def _motions(solution: Solution) -> Rows:
     return rows
 
 
+def _rated(solution: Solution) -> list[tuple[str, str]]:
+    if not (rated := solution.rated):
+        return []
+    offset = "not held" if rated["offset"] is None else f"{rated['offset']:.4g} m"
+    rows = [("hs", f"{rated['hs']:.3g} m"), ("greatest offset", offset)]
+    return rows + [(f"{name} max", KILONEWTON.show(force)) for name, force in rated["tensions"].items()]
+
+
 def _forces(solution: Solution) -> Rows:
     unit = FORCE if max(map(abs, solution.demands.values()), default=0.0) < MODEL_SCALE else KILONEWTON
 
@@ -126,7 +140,8 @@ def _forces(solution: Solution) -> Rows:
     if not solution.anchors:
         return [(name, shown(force)) for name, force in solution.demands.items()]
     headings = ("mean", "std", "max") if solution.tensions else ("tension",)
-    rows: Rows = [("", *headings, "anchor horizontal", "anchor vertical", "")]
+    on_anchors = [f"{'max ' * bool(solution.tensions)}anchor {way}" for way in ("horizontal", "vertical")]
+    rows: Rows = [("", *headings, *on_anchors, "")]
     for name, force in solution.demands.items():
         on_anchor = [*map(shown, solution.anchors.get(name, {}).values())] or ["", ""]
         tensions = solution.tensions[name].values() if name in solution.tensions else [force] * len(headings)

@@ -204,6 +204,7 @@ class Scope:
     shown: dict[str, Unit] = field(default_factory=dict)  # units that the entries themselves do not tell
     highest: dict[str, float] = field(default_factory=dict)  # in the record that a wave height was fitted to
     storm_peaks: set[str] = field(default_factory=set)  # the wave heights that were fitted to storms
+    wind_heights: dict[str, float] = field(default_factory=dict)  # that a record states of its wind's speed
     period: str | None = None
     runs_users_code: bool = False
     notes: list[str] = field(default_factory=list)

@@ -1,6 +1,7 @@
 """``{metocean: FILE}``: the wave height fitted to a record, or what goes with it there."""
 
 import math
+import re
 from collections.abc import Mapping
 from functools import partial
 from typing import Any
@@ -28,6 +29,7 @@ KIND_BY_NAME = {"tp": "peak", "tz": "zero-crossing", "te": "energy"}
 SECTORS, MOST_SECTORS = 12, 72
 EAST = "90 deg"  # the bearing of the x axis, unless stated
 LEAST_SHAPE = -0.9  # the scale is divided by 1 + shape
+WIND_HEIGHT = re.compile(r"(?<![\d.])(\d+(?:\.\d+)?) ?m(?![a-z/]| ?s)|\bws_?(\d{2,3})\b", re.IGNORECASE)  # in a heading
 MOST_NAMED = 3  # files in a note
 
 Entry = dict[str, Any]
@@ -160,6 +162,8 @@ def _speed(name: str, seas: SeaStates, of: str, hs: str, source: str, scope: Sco
         "averaging time of the record."
     )
     scope.shown[name] = SPEED
+    if of == "wind" and (stated := WIND_HEIGHT.search(seas.columns[of])):
+        scope.wind_heights[name] = float(stated[1] or stated[2])
     height = f"max({hs}, 0)"
     return {"dist": "weibull", "mean": f"{a:.6g} + {b:.6g} * {height}**{c:.6g}", "std": f"{d:.6g} + {e:.6g} * {height}"}
 

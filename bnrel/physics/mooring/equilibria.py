@@ -22,6 +22,9 @@ class Equilibria:
     states: Array
     forces: Array
 
+    def take(self, rows: Array) -> "Equilibria":
+        return Equilibria(self.holding[rows], self.states[rows], self.forces[rows])
+
     @property
     def origin(self) -> Array:
         """Where the vessel's is, (cases, 3)."""

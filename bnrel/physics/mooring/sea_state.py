@@ -75,6 +75,9 @@ class Ride(NamedTuple):
     miss: Array
     omit: Array
 
+    def take(self, rows: Array) -> "Ride":
+        return Ride(self.mean.take(rows), self.peaks.take(rows), *(each[rows] for each in self[2:]))
+
 
 class Mean(NamedTuple):
     """``yaw`` is that of the hull's own axes, for which the loads of the ``cases`` were found."""

@@ -10,13 +10,13 @@ A break's cascade runs in the storm that loads that line most. The crossings aft
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 from scipy.special import log_ndtr
 
-from bnrel.arrays import TINY, Array
+from bnrel.arrays import TINY, Array, group_by_values
 from bnrel.physics.mooring import cautions
 from bnrel.physics.mooring.equilibria import MOTIONS
 from bnrel.physics.mooring.mooring import SLACK, TENSIONS, TILT
@@ -26,19 +26,12 @@ from bnrel.physics.structure import BROKEN, OCCASION, Response
 PEAK, PEAK_X, PEAK_Y, LATER_PEAK, MODEL_ERROR = map(
     condition, ("peak", "peak_x", "peak_y", "later_peak", "model_error")
 )
-# Readings. All but the first two are those of the highest sea, or after a break of that storm.
-SURGE, TENSION, MEAN_TENSIONS, TENSION_STDS, MEAN_OFFSET = (
-    "surge",
-    "tension",
-    "mean_tensions",
-    "tension_stds",
-    "mean_offset",
-)
-OF_ALL_STORMS = (SURGE, TENSION, TENSIONS, TILT, SLACK)
+# Readings. All but the tension are those of the highest sea, or after a break of that storm.
+SURGE, TENSION, MEAN_OFFSET = "surge", "tension", "mean_offset"
+MEAN_TENSIONS, TENSION_STDS = "mean_tensions", "tension_stds"
+OF_ALL_STORMS = (TENSION, TENSIONS, TILT, SLACK)
 
-COMMON_SHARE = (
-    0.7  # of the variance of a line's score; lines 120 deg apart then correlate as in the time domain, by 0.55
-)
+COMMON_SHARE = 0.7  # of a score's variance: lines 120 deg apart then correlate by 0.55, as in the time domain
 REST_OF_STORM = 2 / 3  # after a break: it is half for a rare one, and all for a very weak line
 BATCH = 1000  # sea states at once, whose forces then stay in the processor's cache
 FAR_FROM_LINEAR = 3  # the greatest tension over its line's mean
@@ -48,8 +41,8 @@ UNSETTLED = "the hull's mean yaw does not settle, as when it would fishtail, and
 UNCOVERED = "the hull yaws so far that its data do not cover the waves' heading, and the nearest heading stands in"
 OMITTED = f"over {NOTABLE_OMISSION:.0%} of the sea lies outside the frequencies of the hull's data"
 SNATCHED = "a tendon goes slack, and the snatch that follows is left out; give fails_when.slack"
-NONLINEAR = f"a line peaks at over {FAR_FROM_LINEAR} times its mean tension, where the peak may be 15% low or 40% high"
-LAST_STORM = "a line breaks in the least of the storms that are followed, so lesser ones count too; raise sea.storms"
+NONLINEAR = f"a line peaks at over {FAR_FROM_LINEAR} times its mean tension, where the method is least sure"
+LAST_STORM = "the least of the storms that are followed does harm, so lesser ones count too; raise sea.storms"
 
 
 def in_storm(name: str, storm: int) -> str:
@@ -59,31 +52,51 @@ def in_storm(name: str, storm: int) -> str:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class MooringInStorms(MooringInSea):
-    """It meets so many ``seas``, the highest first. A load that has no name of its own in one is as in that.
+    """It meets so many ``seas``. A load that has no name of its own in one of them is as in the first.
 
-    ``least_storm`` is the last of those that go by their heights, if there are several.
+    The first ones are ``storms``, from the highest down. In the rest, a rotor runs at its rated speed. At the
+    ``limits`` on its readings in any sea, it has failed.
     """
 
+    storms: int = 1
     seas: int = 1
-    least_storm: int | None = None
+    limits: Mapping[str, float] = field(default_factory=dict)
 
     def respond(self, lost: Array, loads: Loads, capacities: Array | None = None) -> Response:
         broken = loads.get(BROKEN, np.full(len(lost), -1))
-        case, storm = np.nonzero((broken < 0)[:, None] | (np.arange(self.seas) == loads.get(OCCASION, broken)[:, None]))
-        own = {
-            name: np.array([loads.get(in_storm(name, k), loads[name]) for k in range(self.seas)])[storm, case]
+        occasion = loads.get(OCCASION, broken)
+        case, sea = np.nonzero((broken < 0)[:, None] | (np.arange(self.seas) == occasion[:, None]))
+        own = self.loads_in(loads, case, sea)
+        times, parts = self._times(own, sea, broken[case] >= 0), []
+        for rows in np.array_split(np.arange(len(case)), 1 + len(case) * self.storms // (self.seas * BATCH)):
+            batch = taken(own, rows)
+            ride = self._ride_each_once(lost[case[rows]], batch, times[rows], broken[case[rows]])
+            parts.append(self.response_to(_with_error(ride, batch[MODEL_ERROR]), batch))
+        response = _of_period(parts, case, sea)
+        if self.storms == 1:
+            return response
+        is_harmed = np.zeros((len(lost), self.seas), bool)
+        is_harmed[case, sea] = np.concatenate([self._is_past_limits(part) for part in parts]) | (broken[case] >= 0)
+        by_last_alone = is_harmed[:, self.storms - 1] & (is_harmed.sum(1) == 1)
+        return replace(response, cautions={**response.cautions, LAST_STORM: by_last_alone})
+
+    def loads_in(self, loads: Loads, case: Array, sea: Array) -> dict[str, Array]:
+        """Those of some seas of some cases, by the names that they have in the first."""
+        return {
+            name: np.array([loads.get(in_storm(name, k), loads[name]) for k in range(self.seas)])[sea, case]
             for name in self.usual
         }
-        times, parts = self._times(own, storm, broken[case] >= 0), []
-        for rows in np.array_split(np.arange(len(case)), 1 + len(case) // BATCH):
-            batch = taken(own, rows)
-            ride = self.ride(lost[case[rows]], batch, times[rows], broken[case[rows]])
-            parts.append(self.response_to(_with_error(ride, batch[MODEL_ERROR]), batch))
-        response = _of_period(parts, case, storm)
-        if self.least_storm is None:
-            return response
-        in_last = (broken >= 0) & (loads.get(OCCASION, broken) == self.least_storm)
-        return replace(response, cautions={**response.cautions, LAST_STORM: in_last})
+
+    def _ride_each_once(self, lost: Array, loads: Loads, times: Array, broken: Array) -> Ride:
+        """The seas at the rated speed are the same in many cases."""
+        if self.seas == self.storms:
+            return self.ride(lost, loads, times, broken)
+        telling = [load for name, load in loads.items() if name not in (PEAK, PEAK_X, PEAK_Y, LATER_PEAK, MODEL_ERROR)]
+        first, same = group_by_values([*telling, *times.T, *np.packbits(lost, 1).T, broken], len(lost))
+        return self.ride(lost[first], taken(loads, first), times[first], broken[first]).take(same)
+
+    def _is_past_limits(self, response: Response) -> Array:
+        return np.any([~response.stands, *(response.readings[name] >= most for name, most in self.limits.items())], 0)
 
     def expected(self, lost: Array, loads: Loads, at: Array | None) -> Ride:
         """In the highest sea, with each peak at its mean."""
@@ -117,7 +130,7 @@ class MooringInStorms(MooringInSea):
         return np.exp(1j * np.angle(self._resolved[1].together @ chords))
 
     def _times(self, loads: Loads, storm: Array, has_broken: Array) -> Array:
-        """The offset's peak is that of a line to windward. In the lesser storms, all have one score."""
+        """The offset's peak is that of a line to windward. In the other seas, all have one score."""
         leads = np.column_stack([np.tile(self._leads, (len(storm), 1)), -np.exp(1j * loads[condition("heading")])])
         turning = loads[PEAK_X][:, None] * leads.real + loads[PEAK_Y][:, None] * leads.imag
         scores = math.sqrt(COMMON_SHARE) * loads[PEAK][:, None] + math.sqrt(1 - COMMON_SHARE) * turning

@@ -125,7 +125,9 @@ class Exposure:
     def mean_forces(self, conditions: Conditions) -> dict[str, Array]:
         """The size of each horizontal one."""
         forces = {name: load[:, :2] for name, load in self.at_origin(conditions).items()}
-        for name, pushes in (("wind", self.of_wind(conditions)), ("current", self.of_current(conditions))):
+        of_wind, areas = self.of_wind(conditions), len(self.wind.areas) if self.wind else 0
+        kinds = {"wind": of_wind[:areas], "rotor": of_wind[areas:], "current": self.of_current(conditions)}
+        for name, pushes in kinds.items():
             if pushes:
                 forces[name] = forces.get(name, 0) + np.sum([push.load[:, :2] for push in pushes], 0)
         return {name: np.hypot(*force.T) for name, force in forces.items()}

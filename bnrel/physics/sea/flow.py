@@ -68,7 +68,7 @@ class Rotor:
     def push(self, speed: Array, heading: Array) -> Push:
         """At the rated speed, the slope is that of the rising side."""
         parked = self.parked.push(AIR_DENSITY, speed, heading)
-        runs = (self.is_running & (self.speeds[0] <= speed) & (speed <= self.speeds[-1]))[:, None]
+        runs = (self.is_running & (self.speeds[0] <= speed) & (speed <= self.speeds[-1] + LEAST_SPEED))[:, None]
         stretch = np.searchsorted(self.speeds[1:-1], speed - LEAST_SPEED)
         slope = (np.diff(self.thrusts) / np.diff(self.speeds))[stretch]
         load, slope = (each[:, None] * _along(heading) for each in (np.interp(speed, self.speeds, self.thrusts), slope))

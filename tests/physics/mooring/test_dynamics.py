@@ -7,14 +7,16 @@ import pytest
 
 import bnrel
 from benchmarks.random_moorings import KINDS
-from benchmarks.sea_conditions import HULL, hull_condition
+from benchmarks.sea_conditions import HULL, hull_condition, weak_mooring
 from bnrel.api.model import checked_model
 from bnrel.physics.mooring.mooring import Mooring
 from bnrel.physics.mooring.parts import Flow, Junction, Line, Seabed, Segment, Sphere
 from bnrel.physics.mooring.sea_state import MooringInSea, condition
+from bnrel.physics.mooring.storms import COMMON_SHARE, LAST_STORM, PEAK, PEAK_X, PEAK_Y
 from bnrel.physics.sea import spectra
 from bnrel.physics.sea.exposure import Conditions, Exposure
 from bnrel.physics.sea.headings import ByHeading
+from bnrel.simulation.sampling.normal_space import NormalSpace
 
 pytestmark = pytest.mark.slow  # Numba takes a minute over these loops
 
@@ -104,6 +106,63 @@ def test_lines_with_no_mass_follow_the_statics(mooring):
     assert ride.lines["std"][0] == pytest.approx(
         np.abs(at_rest(0.005 * motion[:3]) - at_rest(-0.005 * motion[:3])), rel=0.05
     )
+
+
+@pytest.mark.parametrize("reach", [780.0, 800.0])
+def test_an_anchor_is_lifted_as_the_same_steady_tension_would_lift_it(reach):
+    def moored(distance):
+        return Mooring((Line((replace(CHAIN, length=800.0),), (0, 0, -14), (-distance, 0, -200), 200),), Seabed(200))
+
+    ride = driven(weightless_water(moored(reach)), Seabed(200), [1, 0, 0, 0, 0, 0], 3, 10)
+    steady = [moored(reach + more).at_rest for more in np.linspace(0, 5, 40)]
+    tensions, lifts = np.array([(each.tensions[0, 0], each.anchor_loads[1][0, 0]) for each in steady]).T
+    assert ride.mean.is_lifted.all()
+    assert ride.peaks.anchor_loads[1][0, 0] == pytest.approx(
+        np.interp(ride.peaks.tensions[0, 0], tensions, lifts), rel=0.02
+    )
+
+
+def test_a_peak_does_not_jump_where_the_mean_passes_a_knot_of_a_ropes_curve():
+    curve = [[0.05, "1 MN"], [0.1, "3 MN"], [0.13, "8 MN"], [0.3, "60 MN"]]
+    nylon = {"wet_weight": 30, "mass": 28, "tension_strain": curve, "drag": 1.2}
+    changes = {
+        "structure.line_types.chain": nylon,
+        "structure.lines.0.segments.0.length": 755,
+        "structure.sea.storms": 1,
+    }
+    solver = checked_model(weak_mooring(), changes).problem.structure.assembly.solver
+    loads = {name: np.full(60, value) for name, value in solver.usual.items()} | {"force": np.linspace(0, 5e6, 60)}
+    ride = solver.expected(np.zeros((60, 4), bool), loads, None)
+    assert ride.mean.tensions[0, 0] < 3e6 < ride.mean.tensions[-1, 0]
+    assert np.diff(np.log(ride.peaks.tensions[:, 0])).min() > -0.03
+
+
+@pytest.fixture(scope="module")
+def years():
+    """A structure with two storms and a rotor, and the loads of some years."""
+    rotor = {"height": 150, "thrust": [[3, 2e5], [11, 2e6], [25, 8e5]], "parked": {"area": 100, "coefficient": 1}}
+    problem = checked_model(weak_mooring(), {"structure.rotor": rotor, "structure.fails_when.offset": 45}).problem
+    space = NormalSpace.of(problem)
+    values = space.at(2 * np.random.default_rng(0).standard_normal((300, space.dimensions))).values
+    loads = {name: np.broadcast_to(load(values), 300) for name, load in problem.structure.loads.items()}
+    return problem.structure.assembly.solver, loads
+
+
+def test_a_year_is_the_greatest_of_its_seas_taken_one_at_a_time(years):
+    solver, loads = years
+    lost, alone = np.zeros((300, 4), bool), replace(solver, storms=1, seas=1)
+    year, seas = solver.respond(lost, loads), []
+    for sea in range(solver.seas):
+        own = solver.loads_in(loads, np.arange(300), np.full(300, sea))
+        if sea:  # every line has the one score
+            own |= {PEAK: own[PEAK] / np.sqrt(COMMON_SHARE), PEAK_X: np.zeros(300), PEAK_Y: np.zeros(300)}
+        seas.append(alone.respond(lost, own))
+    assert solver.seas == 4
+    assert year.forces == pytest.approx(np.max([each.forces for each in seas], 0), rel=1e-3)
+    assert year.readings["surge"] == pytest.approx(seas[0].offset, rel=1e-3)
+    too_far = np.array([each.offset >= 45 for each in seas])
+    assert year.cautions[LAST_STORM].any()
+    assert (year.cautions[LAST_STORM] == (too_far[1] & (too_far.sum(0) == 1))).all()
 
 
 def test_two_arms_side_by_side_are_one_line():

@@ -113,9 +113,11 @@ class MooringEntries(StructureEntries):
         if not (self.sea and self.vessel):
             return static
         from bnrel.model.structures.mooring.in_sea import Weather, in_sea  # which few models need
+        from bnrel.physics.mooring.storms import SURGE
 
         weather = Weather(self.sea, self.wind, self.current, self.rotor)
-        return in_sea(static, replace(built, density=density), self.vessel, hydrodynamics, weather, scope)
+        limits = {**static.limits, SURGE: self.fails_when.offset or math.inf}
+        return in_sea(static, replace(built, density=density), self.vessel, hydrodynamics, weather, limits, scope)
 
     def _check_weather(self) -> None:
         if not self.sea:

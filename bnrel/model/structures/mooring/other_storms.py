@@ -1,4 +1,4 @@
-"""The storms of a period besides its highest, and the sea in which a turbine runs at its rated speed.
+"""The storms of a period besides its highest.
 
 Let F be the distribution of the highest peak. If storms come as a Poisson process, the next below a peak h has the
 distribution F(x) / F(h) (Smith 1986). So each storm's height is the model's own variable, cut off at the one before.
@@ -9,7 +9,7 @@ from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 
 from bnrel.model.quantities.expressions import Expression
-from bnrel.model.quantities.terms import Renamed, Scope, Term
+from bnrel.model.quantities.terms import Renamed, Scope
 from bnrel.model.variables.distributions import Distribution
 from bnrel.model.variables.reading import Variable, in_order
 from bnrel.physics.mooring.storms import in_storm
@@ -35,24 +35,13 @@ def drawn_afresh(read: Iterable[str], lasting: Collection[str], scope: Scope) ->
     return afresh
 
 
-def copied(
-    afresh: Collection[str], storm: int, ranked: str | None, height: Term | None, scope: Scope
-) -> dict[str, Variable]:
-    """The variables of one more storm, by their new names.
-
-    The ``ranked`` one is the next lower, or else a ``height``.
-    """
+def copied(afresh: Collection[str], storm: int, ranked: str, scope: Scope) -> dict[str, Variable]:
+    """The variables of one more storm, by their new names. The ``ranked`` one is the next lower."""
     others = {name: in_storm(name, storm) for name in afresh}
     copies = {others[name]: _renamed(scope.variables[name], others) for name in afresh}
-    if ranked is None or ranked not in others:
-        return copies
-    if height:
-        copies[others[ranked]] = height
-    else:
-        own, before = copies[others[ranked]], Renamed(Expression.parse(ranked), {ranked: in_storm(ranked, storm - 1)})
-        assert isinstance(own, Distribution)
-        copies[others[ranked]] = replace(own, parameters={**own.parameters, "truncated.high": before})
-    return copies
+    own, before = copies[others[ranked]], Renamed(Expression.parse(ranked), {ranked: in_storm(ranked, storm - 1)})
+    assert isinstance(own, Distribution)
+    return copies | {others[ranked]: replace(own, parameters={**own.parameters, "truncated.high": before})}
 
 
 def _renamed(variable: Variable, others: Mapping[str, str]) -> Variable:

@@ -1,15 +1,19 @@
 """The loads of a mooring in a sea: those of the highest storm, and of each of the others."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
+
+import numpy as np
 
 from bnrel.errors import InputError, listed
 from bnrel.model.quantities.expressions import Expression
 from bnrel.model.quantities.terms import Formula, Quantity, Renamed, Scope, Term, names_in
-from bnrel.model.quantities.units import ANGLE, LENGTH, ONE, SPEED, TIME, Unit
+from bnrel.model.quantities.units import ANGLE, LENGTH, ONE, SPEED, TIME, Unit, parse_unit
 from bnrel.model.structures.assembly import Storms
 from bnrel.model.structures.mooring.other_storms import behind, copied, drawn_afresh, is_chance
+from bnrel.model.structures.mooring.rated_seas import next_storm, rated_seas
+from bnrel.model.structures.mooring.trials import values_at
 from bnrel.model.structures.mooring.weather import Current, Rotor, Sea, Wind
 from bnrel.model.variables.distributions import Distribution, parametric
 from bnrel.model.variables.reading import Variable, enter
@@ -21,6 +25,8 @@ from bnrel.physics.sea import spectra
 
 USUAL_STORMS = 4  # that are followed, of a fit to a record's storms
 MOST_NAMED = 8
+HOUR = parse_unit("h")
+TRIAL_SCORES = np.linspace(-3, 3, 13)
 PEAKS = (storms.PEAK, storms.PEAK_X, storms.PEAK_Y, storms.LATER_PEAK)
 UNITS: dict[str, Unit] = {
     **{condition(name): TIME for name in ("tp", "duration")},
@@ -40,20 +46,17 @@ class Weather(NamedTuple):
     rotor: Rotor | None
 
 
-class OtherSea(NamedTuple):
-    """What is stated of a sea besides the highest. With no ``hs``, it is the next storm's."""
-
-    hs: Term | None = None
-    wind_speed: Term | None = None
-
-
 class SeaLoads(NamedTuple):
-    """``first`` has the highest storm's and the lasting ones, and ``others`` those that differ in the other seas."""
+    """``first`` has the highest storm's and the lasting ones, and ``others`` those that differ in the other seas.
+
+    The first of its ``seas`` are so many ``storms``, and in the rest the rotor runs at its rated speed.
+    """
 
     first: Mapping[str, Term]
     others: Mapping[str, Term]
-    storms: Storms
-    least_storm: int | None
+    record: Storms
+    storms: int
+    seas: int
     assumptions: list[str]
 
 
@@ -92,7 +95,10 @@ def sea_loads(
     """
     new, sea = NewVariables(scope), weather.sea
     of_storm = _conditions(weather, new) | {name: new.term(name, load) for name, load in typed.items()}
-    of_weather, peaks = names_in(of_storm.values()), _peaks(new)
+    of_weather, peaks = (
+        names_in(of_storm.values()),
+        {name: _score(name.removeprefix(condition("")), new) for name in PEAKS},
+    )
     of_storm[storms.PEAK] = peaks[storms.PEAK]
     of_period = {name: peak for name, peak in peaks.items() if name not in of_storm}
     of_period[storms.MODEL_ERROR] = _model_error(sea.model_error, new)
@@ -105,9 +111,10 @@ def sea_loads(
             f"sea.storms: {ranked} differs from storm to storm, so a capacity or a pretension cannot read it"
         )
     afresh = drawn_afresh(names_in(of_storm.values()), staying, scope)
-    rated = _rated_sea(weather.rotor, rated_speed, ranked, count, new)
-    seas = [OtherSea() for _ in range(count - 1)] + ([rated] if rated else [])
-    others, copies = _other_loads(seas, of_storm, afresh, ranked, new)
+    others, copies = _lesser_storms(of_storm, afresh, ranked, count, new)
+    rated = _rated(weather.rotor, rated_speed, of_storm, ranked, count, new)
+    for number, loads in enumerate(rated, 1 + len(copies)):
+        others |= {in_storm(name, number): load for name, load in loads.items()}
 
     record = Storms(
         variables=new.added,
@@ -121,42 +128,61 @@ def sea_loads(
         lasting=(storms.LAST_STORM,),
     )
     chance = [name for name in afresh if is_chance(scope.variables[name]) and name not in record.peaks]
-    assumptions = _assumptions(count, chance, weather.rotor if rated else None)
-    return SeaLoads(of_storm | of_period, others, record, count - 1 if count > 1 else None, assumptions)
+    scope.warnings += [_drawn_too_often(name, count) for name in chance if copies and _is_greatest(name, ranked, scope)]
+    assumptions = [*_of_storms(count, chance), *_of_rated(rated)]
+    return SeaLoads(of_storm | of_period, others, record, 1 + len(copies), 1 + len(copies) + len(rated), assumptions)
 
 
-def _peaks(new: NewVariables) -> dict[str, Term]:
-    score = parametric("normal", mean=Quantity(0.0), std=Quantity(1.0))
-    return {name: new.term(name.removeprefix(condition("")), score) for name in PEAKS}
+def _score(name: str, new: NewVariables) -> Term:
+    return new.term(name, parametric("normal", mean=Quantity(0.0), std=Quantity(1.0)))
 
 
-def _rated_sea(
-    rotor: Rotor | None, speed: float | None, ranked: str | None, count: int, new: NewVariables
-) -> OtherSea | None:
-    """That in which the rotor runs at its greatest thrust, if it runs and the model tells how high that sea is."""
-    if not rotor or speed is None:
-        return None
-    if rotor.rated_sea or count:
-        return OtherSea(new.term("rated_sea", rotor.rated_sea) if rotor.rated_sea else None, Quantity(speed, SPEED))
-    if ranked and new.scope.period and "sea state" not in new.scope.period:
-        new.scope.warnings.append(
-            "the rotor's time at its rated speed is left out; give sea.storms, or rotor.rated_sea"
-        )
-    return None
-
-
-def _other_loads(
-    seas: Sequence[OtherSea], first: Mapping[str, Term], afresh: Collection[str], ranked: str | None, new: NewVariables
+def _lesser_storms(
+    first: Mapping[str, Term], afresh: Collection[str], ranked: str | None, count: int, new: NewVariables
 ) -> tuple[dict[str, Term], tuple[dict[str, str], ...]]:
-    """The loads that differ from the ``first`` sea's; and for each sea, the names of its copies of those ``afresh``."""
+    """The loads that differ from the ``first`` storm's; and for each, the names of its copies of those ``afresh``."""
     loads, copies = dict[str, Term](), []
-    for storm, sea in enumerate(seas, 1):
-        for name, variable in copied(afresh, storm, ranked, sea.hs, new.scope).items():
+    for storm in range(1, count):
+        assert ranked
+        for name, variable in copied(afresh, storm, ranked, new.scope).items():
             new.add(name, variable)
         copies.append({name: in_storm(name, storm) for name in afresh})
         loads |= {in_storm(name, storm): Renamed(load, copies[-1]) for name, load in first.items() if load.names}
-        loads |= {in_storm(condition(name), storm): load for name, load in sea._asdict().items() if load}
     return loads, tuple(copies)
+
+
+def _rated(
+    rotor: Rotor | None,
+    speed: float | None,
+    storm: Mapping[str, Term],
+    ranked: str | None,
+    count: int,
+    new: NewVariables,
+) -> list[dict[str, Term]]:
+    """The seas in which the rotor runs at its greatest thrust, if it runs and the model tells how high they are."""
+    scope = new.scope
+    if not rotor or speed is None:
+        return []
+    if rotor.rated_sea is not None:
+        hs = rotor.rated_sea
+    elif ranked and count:
+        hs = next_storm(storm[condition("hs")], ranked, count, scope)
+    else:
+        if rotor.rated_time or "sea state" not in (scope.period or "sea state"):
+            scope.warnings.append("the rotor's time at its rated speed is left out; give rotor.rated_sea")
+        return []
+    return rated_seas(storm, hs, speed, rotor.rated_time, _score("rated_peak", new), scope)
+
+
+def _is_greatest(name: str, ranked: str | None, scope: Scope) -> bool:
+    return name != ranked and "maximum_of" in scope.variables[name].parameters
+
+
+def _drawn_too_often(name: str, count: int) -> str:
+    return (
+        f"{name} is the greatest of a period, but each of the {count} storms draws it afresh, so its extremes come "
+        "too often; state it given the wave height"
+    )
 
 
 def _conditions(weather: Weather, new: NewVariables) -> dict[str, Term]:
@@ -191,18 +217,28 @@ def _ranked(sea: Sea, hs: Term, scope: Scope) -> tuple[str | None, int]:
     ranked = candidates[0] if len(fitted or chance) == len(candidates) == 1 else None
     if sea.storms and sea.storms > 1 and not ranked:
         raise InputError("sea.storms: hs must be one continuous random variable, the greatest of the period")
-    return ranked, (sea.storms or USUAL_STORMS * bool(fitted)) * bool(ranked)
+    count = (sea.storms or USUAL_STORMS * bool(fitted)) * bool(ranked)
+    if ranked and count and (np.diff(hs(values_at(hs.names, {ranked: TRIAL_SCORES}, scope))) < 0).any():
+        raise InputError(f"sea.storms: hs must rise with {ranked}, by which the storms are put in order")
+    return ranked, count
 
 
-def _assumptions(count: int, afresh: list[str], rotor: Rotor | None) -> list[str]:
-    found = ["Only one sea state is followed."]
-    if count > 1:
-        found = [
-            f"The period's {count} highest storms are followed, each as its peak for the duration, and each with its "
-            f"own {listed(afresh, MOST_NAMED)}. The nodes of those are of the highest.",
-            "A line that breaks is replaced before the next storm.",
-        ]
-    if rotor:
-        sea = "its rated_sea" if rotor.rated_sea else "a sea as high as the next storm"
-        found.append(f"The rotor also runs at its greatest thrust, for one duration, in {sea}.")
-    return found
+def _of_storms(count: int, afresh: list[str]) -> list[str]:
+    if count < 2:
+        return ["Only one sea state is followed."]
+    return [
+        f"The period's {count} highest storms are followed, each as its peak for the duration, and each with its "
+        f"own {listed(afresh, MOST_NAMED)}. The nodes of those are of the highest.",
+        "A line that breaks is replaced before the next storm.",
+    ]
+
+
+def _of_rated(seas: list[dict[str, Term]]) -> list[str]:
+    if not seas:
+        return []
+    hs, duration = (float(seas[0][condition(name)]({})) for name in ("hs", "duration"))
+    headings = f" towards each of {len(seas)} headings" * (len(seas) > 1)
+    return [
+        f"The rotor also runs at its greatest thrust, for {HOUR.show(duration)}{headings}, in an Hs of {hs:.3g} m. "
+        "The rest of that weather is the highest storm's at its median, with waves as steep."
+    ]

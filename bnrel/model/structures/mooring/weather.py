@@ -126,7 +126,10 @@ class Wind(Flow):
 
 
 class Rotor(Entries):
-    """``thrust`` has rows of the speed at the hub and the force. ``rated_sea`` is the highest Hs at the rated speed."""
+    """``thrust`` has rows of the speed at the hub and the force.
+
+    At the rated speed it runs in an Hs of ``rated_sea``, for the ``rated_time`` towards each heading.
+    """
 
     height: Length
     thrust: Annotated[
@@ -138,7 +141,8 @@ class Rotor(Entries):
     ]
     parked: Area
     running: Annotated[bool, Field(strict=True)] = True
-    rated_sea: Annotated[Variable, varying(LENGTH)] | None = None
+    rated_sea: Annotated[float, constant(LENGTH, "zero or more")] | None = None
+    rated_time: Annotated[float, constant(TIME, "positive")] | None = None
 
     @model_validator(mode="after")
     def _is_a_curve(self) -> Self:
@@ -146,8 +150,8 @@ class Rotor(Entries):
             raise InputError("thrust: the speeds must rise from each row to the next")
         if "height" in self.parked.model_fields_set:
             raise InputError("parked.height: it acts at the rotor's own height")
-        if self.rated_sea and not self.running:
-            raise InputError("rated_sea: goes with a rotor that is running")
+        if not self.running and (self.rated_sea is not None or self.rated_time):
+            raise InputError("rated_sea and rated_time go with a rotor that is running")
         return self
 
     def rotor(self) -> flow.Rotor:

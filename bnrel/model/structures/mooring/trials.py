@@ -1,0 +1,29 @@
+"""A few values of a model's variables, to see what weather they can give before anything is compiled."""
+
+from collections.abc import Iterable, Mapping
+
+import numpy as np
+
+from bnrel.arrays import Array
+from bnrel.model.quantities.terms import Scope, Term, names_in
+from bnrel.model.structures.mooring.other_storms import behind
+from bnrel.model.variables.distributions import Distribution
+
+TRIAL_DRAWS = 2000
+
+
+def values_at(names: Iterable[str], scores: Mapping[str, Array], scope: Scope) -> dict[str, Array]:
+    """Of these variables and all that they read, at these normal ``scores``. One with no score is at its median."""
+    values = dict(scope.constants)
+    for name in behind(names, scope):
+        variable, score = scope.variables[name], scores.get(name, np.zeros(()))
+        values[name] = variable.law(values).value(score) if isinstance(variable, Distribution) else variable(values)
+    return values
+
+
+def trial_values(terms: Mapping[str, Term], scope: Scope, width: float = 1.0) -> dict[str, Array]:
+    """Seeded draws, at ``width`` times their own scatter. Those at which any term is not finite are left out."""
+    names, rng = behind(names_in(terms.values()), scope), np.random.default_rng(0)
+    values = values_at(names, {name: width * rng.standard_normal(TRIAL_DRAWS) for name in names}, scope)
+    drawn = np.array([np.broadcast_to(term(values), TRIAL_DRAWS) for term in terms.values()])
+    return dict(zip(terms, drawn[:, np.isfinite(drawn).all(0)], strict=True))
