@@ -1,6 +1,6 @@
 """What the design points of limit states and of structures share: how improbable a point is, and its description."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -29,13 +29,14 @@ def continuous_axes(space: NormalSpace) -> Array:
     return np.array([name not in space.categorical for name in space.random], bool)
 
 
-def cost_of(space: NormalSpace, points: Points) -> Array:
+def cost_of(space: NormalSpace, points: Points, ignored: Container[str] = ()) -> Array:
     """-2 ln(density), up to a constant: the squared distance from the origin.
 
-    A categorical variable counts by its state's probability, against that of its likeliest state.
+    A categorical variable counts by its state's probability, against that of its likeliest state, unless it is
+    ``ignored``.
     """
     cost = (points.u[:, continuous_axes(space)] ** 2).sum(1)
-    for name in space.categorical:
+    for name in (name for name in space.categorical if name not in ignored):
         states = np.array(space.states(name))[:, None]
         log_probabilities = space.log_mass(name, points, Window(np.nextafter(states, -np.inf), states))
         of_own_state = np.where(states == points.values[name], log_probabilities, -np.inf).max(0)

@@ -1,4 +1,4 @@
-"""Two ways to the point of a failure region that is nearest to the origin. Each finds a local minimum."""
+"""Three ways to the point of a failure region that is nearest to the origin. Each finds a local minimum."""
 
 from collections.abc import Callable
 
@@ -15,6 +15,9 @@ OFFSPRING = 16  # of each start, in each generation
 FIRST_STEP = 0.4
 STEP_FACTORS = (0.3, 1.0, 3.0)  # one for each offspring, at random, so that a step of the wrong size does not stall
 SHRINK_AFTER_GAIN, SHRINK_AFTER_MISS = 0.95, 0.4
+
+NEWTON_ROUNDS, NEWTON_DIFFERENCE = 6, 0.05  # wide enough to step over the small jumps of an iterative solver
+NEWTON_STRIDES = np.array([0.0, 0.25, 0.5, 1.0])
 
 
 def by_sqp(margin: Callable[[Array], Array], start: Array, free: Array) -> Array | None:
@@ -71,4 +74,22 @@ def by_evolution(
         best[gained] = offspring[np.arange(count), costs.argmin(1)][gained]
         lowest = np.minimum(lowest, costs.min(1))
         step *= np.where(gained, SHRINK_AFTER_GAIN, SHRINK_AFTER_MISS)
+    return best
+
+
+def by_gauss_newton(judged: Callable[[Array], tuple[Array, Array]], starts: Array, free: Array) -> Array:
+    """From near the minimum of a cost that is mostly the squared distance, plus the squares of some residuals.
+
+    ``judged`` maps (starts, trials, dimensions) to the costs, and to the residuals along one more axis. A start moves
+    only to a lower cost. It stays if the cost is infinite beside it.
+    """
+    best, axes = starts, np.eye(starts.shape[1])[free]
+    for _ in range(NEWTON_ROUNDS * bool(free.any())):
+        costs, residuals = judged(best[:, None] + NEWTON_DIFFERENCE * np.vstack([axes, -axes]))
+        costs[~np.isfinite(costs).all(1)] = 0.0
+        gradient, slopes = (np.subtract(*np.split(each, 2, 1)) / (2 * NEWTON_DIFFERENCE) for each in (costs, residuals))
+        curvature = 2 * (np.eye(len(axes)) + slopes @ slopes.swapaxes(1, 2))
+        step = -np.linalg.solve(curvature, gradient[..., None])[..., 0] @ axes
+        trials = best[:, None] + NEWTON_STRIDES[:, None] * step[:, None]
+        best = trials[np.arange(len(best)), judged(trials)[0].argmin(1)]
     return best

@@ -5,7 +5,7 @@ fixes the capacities' scores for any loads, so only the model's variables are le
 even at its median costs nothing.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -24,50 +24,62 @@ from bnrel.simulation.design_points.candidates import (
     describe,
     is_new,
 )
-from bnrel.simulation.design_points.optimisers import by_evolution
+from bnrel.simulation.design_points.optimisers import by_evolution, by_gauss_newton
 from bnrel.simulation.pilot_runs import WeightedSample
-from bnrel.simulation.sampling.normal_space import NormalSpace, Points
+from bnrel.simulation.sampling.normal_space import NormalSpace, Points, Window
 
 # Each generation solves the structure along every sequence, so there are few.
 LEAST_GENERATIONS, GENERATIONS_PER_DIMENSION, MOST_DIMENSIONS = 12, 3, 10
+NEARLY = 2.0  # a capacity that gives way at a lower score than this would soon cost something
 BETWEEN_STATES = 1e3  # the distance that keeps points in different states of a categorical variable apart
 
 
 class Replay(NamedTuple):
     """Given paths, followed at given points. The arrays of capacities are (points, capacities)."""
 
-    scores: Array  # zero for those that hold
+    reached: Array  # the score at which each just gives way, up to NEARLY; zero for those that hold
     values: Array  # infinite for those that hold
     steps: Array  # to failure, or -1 if it never comes
+
+    @property
+    def scores(self) -> Array:
+        return np.minimum(self.reached, 0.0)
 
 
 def of_structure(
     space: NormalSpace, cascade: Cascade, failures: WeightedSample, rng: np.random.Generator
 ) -> Iterator[Candidate]:
-    outcomes, free = failures.outcomes, continuous_axes(space)
-    states = [ranks(outcomes.variables[name]) for name in space.categorical]
+    outcomes, free, storms = failures.outcomes, continuous_axes(space), cascade.structure.assembly.storms
+    at_medians = storms.of_other_storms if storms else set()
+    is_moved = np.array([name not in at_medians for name in space.random], bool)
+    states = [ranks(outcomes.variables[name]) for name in space.categorical if name not in at_medians]
     rows = _likeliest_failures(failures, states)
     if not len(rows):
         return
-    storms, starts = cascade.structure.assembly.storms, outcomes.u[outcomes.draw[rows]]
-    is_moved = ~np.isin(
-        list(space.random), list(storms.of_other_storms) if storms else []
-    )  # the rest stay at their medians
-    paths = outcomes.path[rows]
+    starts, paths = outcomes.u[outcomes.draw[rows]] * is_moved, outcomes.path[rows]
 
-    def cost(u: Array) -> Array:
-        count, offspring, dimensions = u.shape
-        points = space.at(u.reshape(count * offspring, dimensions))
-        replay = _replay(cascade, points, np.repeat(paths, offspring, 0))
-        total = cost_of(space, points) + (replay.scores**2).sum(1)
-        return np.where(replay.steps >= 0, total, np.inf).reshape(count, offspring)
+    # A state whose probability depends on other variables would otherwise change as those move.
+    moving = [name for name in space.categorical if name not in at_medians and space.fixed_law(name) is None]
+    held = {name: outcomes.variables[name][rows] for name in moving}
+
+    def judged(u: Array) -> tuple[Array, Array]:
+        """The costs, and the scores that the demands reach."""
+        count, trials, dimensions = u.shape
+        points = _in_states(space, u.reshape(count * trials, dimensions), held, trials)
+        replay = _replay(cascade, points, np.repeat(paths, trials, 0))
+        total = np.where(replay.steps >= 0, cost_of(space, points, at_medians) + (replay.scores**2).sum(1), np.inf)
+        return total.reshape(count, trials), replay.reached.reshape(count, trials, -1)
 
     generations = LEAST_GENERATIONS + GENERATIONS_PER_DIMENSION * min(space.dimensions, MOST_DIMENSIONS)
-    best = by_evolution(cost, starts * is_moved, free & is_moved, generations, rng)
-    points = space.at(best)
-    costs, struck = cost_of(space, points), cascade.struck(points.values, len(points))
+    best = by_evolution(lambda u: judged(u)[0], starts, free & is_moved, generations, rng)
+    if space.dimensions > MOST_DIMENSIONS:  # in so many, evolution only comes near
+        best = by_gauss_newton(judged, best, free & is_moved)
+    points = _in_states(space, best, held, 1)
+    best = points.u
+    costs, struck = cost_of(space, points, at_medians), cascade.struck(points.values, len(points))
     found: list[Array] = []
-    for i, (scores, values, steps) in enumerate(zip(*_replay(cascade, points, paths), strict=True)):
+    replay = _replay(cascade, points, paths)
+    for i, (scores, values, steps) in enumerate(zip(replay.scores, replay.values, replay.steps, strict=True)):
         place = np.concatenate([best[i] * free, scores, [BETWEEN_STATES * state[rows[i]] for state in states]])
         if steps >= 0 and is_new(place, found):
             found.append(place)
@@ -76,6 +88,12 @@ def of_structure(
                 region += f", after an accident to {cascade.components[struck[i]]}"
             point = describe(region, space, best[i], _failed_capacities(space, cascade, values, scores))
             yield Candidate(float(costs[i] + scores @ scores), point)
+
+
+def _in_states(space: NormalSpace, u: Array, states: Mapping[str, Array], repeats: int) -> Points:
+    """With these categorical variables in their ``states``, each of which is for so many points in a row."""
+    repeated = {name: np.repeat(state, repeats) for name, state in states.items()}
+    return space.truncated(u, {name: Window(np.nextafter(own, -np.inf), own) for name, own in repeated.items()})[0]
 
 
 def _likeliest_failures(failures: WeightedSample, states: list[Array]) -> Array:
@@ -113,7 +131,7 @@ def _replay(cascade: Cascade, points: Points, paths: Array) -> Replay:
     capacities, count = cascade.capacities, len(points)
     loads, possible = _finite_loads(cascade, points)
     branches, shape = cascade.roots(points.values, count), (count, len(capacities))
-    scores, values, steps = np.zeros(shape), np.full(shape, np.inf), np.full(count, -1)
+    reaches, values, steps = np.zeros(shape), np.full(shape, np.inf), np.full(count, -1)
     for step, component in enumerate([*paths.T, np.full(count, -1)]):
         state = cascade.state(branches, loads)
         steps[(steps < 0) & state.failed & possible] = step
@@ -126,10 +144,11 @@ def _replay(cascade: Cascade, points: Points, paths: Array) -> Replay:
         reached[row, column] = capacities.score(state.demands[row, column], points.values, row, column)
         possible &= ~going | (reached.max(1) > -np.inf)
         weakest = np.flatnonzero(going), reached.argmax(1)[going]
-        scores[weakest] = np.clip(reached[weakest], LOWEST_SCORE, 0)
+        reaches[weakest] = np.clip(reached[weakest], LOWEST_SCORE, NEARLY)
+        scores = np.minimum(reaches, 0.0)
         values[weakest] = capacities.value(scores[weakest], points.values, *weakest)
         if branches.yielded.size:
             yielded = capacities.value(scores[row, column], points.values, row, column)
             branches.yielded[row, component[row], capacities.mode[column]] = yielded
         branches = branches.losing(np.where(going, component, -1), state.occasions)
-    return Replay(scores, values, steps)
+    return Replay(reaches, values, steps)

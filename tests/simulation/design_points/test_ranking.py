@@ -36,3 +36,15 @@ def test_design_point_of_a_cascade():
     assert point.region == "stiff then soft"
     assert point.distance == pytest.approx(-stats.norm.ppf(stiff.cdf(np.log(50e3 * 10 / 11))))
     assert point.values["stiff_capacity"] == pytest.approx(50e3 * 10 / 11)
+
+
+def test_a_structures_design_point_in_many_dimensions_under_a_state_that_depends_on_them():
+    parts = {f"x{i}": normal(0, 1) for i in range(12)}
+    shares = ["0.5 + 0.01 * sin(x1)", "0.5 - 0.01 * sin(x1)"]
+    variables = parts | {"k": {"dist": "categorical", "values": [0, 2], "probabilities": shares}}
+    spring = {"stiffness": 1, "capacity": normal(20, 2)}
+    structure = {"type": "springs", "load": "10 + k + x0 + x2 + x3", "components": {"only": spring}}
+    points = compiled(variables=variables, structure=structure, target_error=0.05).design_points()
+    assert [point.values["k"] for point in points] == [2, 0]
+    assert [point.distance for point in points] == pytest.approx(np.array([8, 10]) / np.sqrt(7), rel=1e-3)
+    assert [points[0].values[f"x{i}"] for i in (0, 5)] == pytest.approx([8 / 7, 0], abs=0.01)
