@@ -26,6 +26,7 @@ ENUMERATION_WIDTH = 5000  # alternatives of one draw at one step that can all be
 MARGIN = 0.85  # of the target: stop only below this, since the error is itself estimated
 OVERSHOOT = 0.9  # of that: aim here, so that the next passes are likely the last
 MOST_GROWTH = 4  # more passes, over those done: an early error may be far off
+STORM_GROWTH = 1  # in a sea, where a pass too many is dear
 LESSER_ERROR = 2  # times the target: for the lesser aims, and for all of a refinement, which has to be quick
 PASSES_FOR_AIMS, USUAL_TARGET = 3, 0.01  # at most, for their sake alone; fewer at a looser target
 # Of a refinement's budget, likewise. It draws from more densities, whose ratios are most of a limit state's cost.
@@ -85,6 +86,8 @@ def main_run(
         if aims and done < passes_for_aims:
             for_aims = _passes_needed(done, aims.largest_error(outcomes), LESSER_ERROR * target_error)
             needed = max(needed, min(for_aims, passes_for_aims - done))
+        if subsystem.storms:
+            needed = min(needed, STORM_GROWTH * done)
         affordable = SHARE_OF_CALLS * calls.left * done / max(calls.made - calls_before, 1)
         more = int(min(needed, most_passes - done, affordable))
         in_all = min(done * (error / MARGIN / main_target) ** 2, most_passes, done + affordable)
