@@ -35,7 +35,7 @@ structure:
     gamma: 2.75
     heading: heading
     duration: 3 h
-    model_error: {dist: lognormal, mean: 1.1, cov: 0.12}  # about what docs/validation.md finds against MoorDyn
+    model_error: {dist: lognormal, mean: 1.0, cov: 0.12}  # about what docs/validation.md finds against MoorDyn
   wind:
     speed: wind
     areas:

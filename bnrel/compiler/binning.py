@@ -23,7 +23,7 @@ from bnrel.tables.bins import COLLAPSE_EDGE
 
 # Rows of one table. A structure's cost far more to sample.
 ROWS, STRUCTURE_ROWS = 5000, 400  # aimed at
-SURGE_ROWS = 15_000  # of a table that is fitted, and not counted
+SURGE_ROWS = 13_000  # of a table that is fitted, and not counted
 MAX_ROWS, MAX_STRUCTURE_ROWS = 250_000, 10_000  # past these, sampling every row takes too much memory
 UNCROWDED_OUTPUTS = 4  # with more limit states, each table shrinks as the root of their number
 BUDGET_DIVISOR = 4  # under max_calls tables are this much smaller again, since every row costs calls
@@ -37,7 +37,7 @@ SHRINK = 0.95  # of the bins, until the tables fit
 INFLUENCE_EXPONENT = 0.4
 DERIVED_INFLUENCE = 0.4  # taken for a variable that is not random, and so has none of its own
 LEAST_SHARE, LEAST_EPISTEMIC_SHARE = 0.2, 0.7
-LEAST_EPISTEMIC_SHARE_IN_A_SEA = 0.3  # where its bins multiply the tension's table
+LEAST_EPISTEMIC_SHARE_IN_A_SEA = 0.3  # where all bins shrink together, to fit the surge's table
 MOST_PINNED_SHARE = 0.6  # its other bins serve only the prior
 
 NEGLIGIBLE_FLOOR = -5  # the normal score below which the mass on a lower bound needs no bin of its own
@@ -93,7 +93,7 @@ def _response_edges(pilot: Pilot, name: str, unit: Unit) -> Array:
     subsystem = pilot.subsystem
     assert subsystem.cascade
     structure, seen = subsystem.cascade.structure, subsystem.observations.get(name)
-    decides = subsystem.storms and name == subsystem.storms.stages[-1]
+    decides = subsystem.storms and name in subsystem.storms.stages[1:]
     is_fine = decides or (seen and (seen.error or subsystem.refining))
     inner = automatic_edges(pilot, name, OBSERVED_OFFSET_BINS if is_fine else OFFSET_BINS, unit)
     limit = structure.max_offset if name == OFFSET else structure.assembly.limits.get(name, math.inf)

@@ -103,7 +103,7 @@ def tabulate(pilot: Pilot, settings: Tabulation, rng: np.random.Generator, calls
     if storms and layout:
         weather.add_stages(counter, subsystem, layout, outcomes, bins)
         loads = (storms.stages[-1], *parents[STRUCTURE])
-        add_structure(counter, subsystem, outcomes, loads, bins, storms.stages)
+        add_structure(counter, subsystem, outcomes, loads, bins, storms.stages[:2])
         add_capacities(counter, pilot, outcomes, tuple(name for name in loads if name not in layout.carried), rng)
     elif subsystem.cascade:
         add_structure(counter, subsystem, outcomes, parents[STRUCTURE], bins, parents[STRUCTURE])

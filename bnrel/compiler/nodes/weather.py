@@ -4,7 +4,8 @@
 
 As parents of the scenario, so many variables would get two bins each. The greatest surge and the greatest tension stand
 between instead. Neither tells which line is loaded, so the heading is a parent of all three, and so is any accident.
-The model's error is a parent of the tension, and the capacities' common causes of the scenario.
+An error of the model acts in a stage of its own, from the computed tension to the true one. The capacities' common
+causes are parents of the scenario.
 """
 
 import math
@@ -89,12 +90,14 @@ def add_stages(
     """The surge and the tension."""
     assert subsystem.cascade and subsystem.storms
     assembly = subsystem.cascade.structure.assembly
-    (surge, tension), main, carried = subsystem.storms.stages, layout.main, layout.carried
+    (surge, computed, *true), main, carried = subsystem.storms.stages, layout.main, layout.carried
     others = [name for name in layout.parents[surge] if name not in (*main, *carried)]
     subsets = {
         surge: [*((*main, name) for name in others), (*main, *carried)],
-        tension: [*((surge, name) for name in layout.errors), (surge, *main, *carried)],
+        computed: [(surge, *main, *carried)],
     }
+    for tension in true:
+        subsets[tension] = [*((computed, name) for name in layout.errors), (computed, *carried)]
     for name, own in subsets.items():
         states = bin_index(bins[name].edges, outcomes.column(name))
         parents, table = raked_table(counter, name, states, bins[name].count, own)

@@ -75,7 +75,8 @@ class Storms(NamedTuple):
     model_error
         The variables of that.
     stages
-        The gauges through which the weather acts on the cascade, in order.
+        The gauges through which the weather acts on the cascade, in order: a motion, a force, and with a
+        ``model_error`` the force after that.
     lasting
         The solver's cautions that count even if it has failed.
     """
@@ -87,7 +88,7 @@ class Storms(NamedTuple):
     copies: tuple[Mapping[str, str], ...]
     ranked: str | None
     model_error: tuple[str, ...]
-    stages: tuple[str, str]
+    stages: tuple[str, ...]
     lasting: tuple[str, ...]
 
     @property

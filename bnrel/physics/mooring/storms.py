@@ -26,10 +26,10 @@ from bnrel.physics.structure import BROKEN, OCCASION, Response
 PEAK, PEAK_X, PEAK_Y, LATER_PEAK, MODEL_ERROR = map(
     condition, ("peak", "peak_x", "peak_y", "later_peak", "model_error")
 )
-# Readings. All but the tension are those of the highest sea, or after a break of that storm.
-SURGE, TENSION, MEAN_OFFSET = "surge", "tension", "mean_offset"
+# Readings. All but the greatest tensions are those of the highest sea, or after a break of that storm.
+SURGE, TENSION, COMPUTED_TENSION, MEAN_OFFSET = "surge", "tension", "computed_tension", "mean_offset"
 MEAN_TENSIONS, TENSION_STDS = "mean_tensions", "tension_stds"
-OF_ALL_STORMS = (TENSION, TENSIONS, TILT, SLACK)
+OF_ALL_STORMS = (TENSION, COMPUTED_TENSION, TENSIONS, TILT, SLACK)
 
 COMMON_SHARE = 0.7  # of a score's variance: lines 120 deg apart then correlate by 0.55, as in the time domain
 REST_OF_STORM = 2 / 3  # after a break: it is half for a rare one, and all for a very weak line
@@ -71,7 +71,8 @@ class MooringInStorms(MooringInSea):
         for rows in np.array_split(np.arange(len(case)), 1 + len(case) * self.storms // (self.seas * BATCH)):
             batch = taken(own, rows)
             ride = self._ride_each_once(lost[case[rows]], batch, times[rows], broken[case[rows]])
-            parts.append(self.response_to(_with_error(ride, batch[MODEL_ERROR]), batch))
+            part = self.response_to(_with_error(ride, batch[MODEL_ERROR]), batch)
+            parts.append(replace(part, readings={**part.readings, COMPUTED_TENSION: ride.peaks.tensions.max(1)}))
         response = _of_period(parts, case, sea)
         if self.storms == 1:
             return response

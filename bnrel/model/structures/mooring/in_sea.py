@@ -83,7 +83,7 @@ def in_sea(
         load_units={storms.in_storm(name, k): unit for name, unit in units.items() for k in range(solver.seas)},
         assumptions=(*of_method(exposure, weather, vessel), *loads.assumptions, *static.assumptions),
         growing=(),
-        gauges=_gauges(static),
+        gauges=_gauges(static, loads.record.stages),
         storms=loads.record,
     )
 
@@ -142,13 +142,14 @@ def _body(vessel: Vessel, hull: Hydrodynamics | None, built: Built, gammas: Arra
     return Body.of(hull, mass, drag, gammas)
 
 
-def _gauges(static: Assembly) -> dict[str, Gauge]:
+def _gauges(static: Assembly, stages: tuple[str, ...]) -> dict[str, Gauge]:
     degree, gauges = parse_unit("deg"), {}
     for name, unit, meaning in (
         (storms.SURGE, LENGTH, "The greatest offset in the highest sea,"),
+        (storms.COMPUTED_TENSION, KILONEWTON, "The greatest tension in any line, with no error of the model,"),
         (storms.TENSION, KILONEWTON, "The greatest tension in any line"),
     ):
-        gauges[name] = Gauge(name, unit, meaning, is_usual=True, is_initial=True)
+        gauges[name] = Gauge(name, unit, meaning, is_usual=name in stages, is_initial=True)
     gauges |= static.gauges
     for name, gauge in static.gauges.items():
         if gauge.component is not None or name == TILT:

@@ -116,6 +116,8 @@ def sea_loads(
     for number, loads in enumerate(rated, 1 + len(copies)):
         others |= {in_storm(name, number): load for name, load in loads.items()}
 
+    errors = tuple(behind(of_period[storms.MODEL_ERROR].names, scope))
+    computed = (storms.COMPUTED_TENSION,) if errors else ()
     record = Storms(
         variables=new.added,
         weather=of_weather,
@@ -123,8 +125,8 @@ def sea_loads(
         peaks=names_in(peaks.values()),
         copies=copies,
         ranked=ranked,
-        model_error=tuple(behind(of_period[storms.MODEL_ERROR].names, scope)),
-        stages=(storms.SURGE, storms.TENSION),
+        model_error=errors,
+        stages=(storms.SURGE, *computed, storms.TENSION),
         lasting=(storms.LAST_STORM,),
     )
     chance = [name for name in afresh if is_chance(scope.variables[name]) and name not in record.peaks]
