@@ -5,6 +5,7 @@ import sys
 import warnings
 from concurrent import futures
 from contextlib import AbstractContextManager, nullcontext
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -227,8 +228,10 @@ def _overrides(settings: list[str] | None) -> dict[str, Any]:
     return overrides
 
 
-def _show_warning(message: Warning | str, *details: Any) -> None:
-    print(f"warning: {message}", file=sys.stderr)
+def _show_warning(shown: set[str], message: Warning | str, *details: Any) -> None:
+    if str(message) not in shown:
+        shown.add(str(message))
+        print(f"warning: {message}", file=sys.stderr)
 
 
 def main(arguments: list[str] | None = None) -> None:
@@ -237,7 +240,7 @@ def main(arguments: list[str] | None = None) -> None:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("default", BnrelWarning)
-            warnings.showwarning = _show_warning  # type: ignore[assignment]
+            warnings.showwarning = partial(_show_warning, set())
             app(arguments, prog_name="bnrel")
     except (InputError, SolverError) as error:
         print(f"error: {error}", file=sys.stderr)
