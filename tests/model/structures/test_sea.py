@@ -185,7 +185,7 @@ def test_the_example_gives_no_cause_for_doubt():
     ("heading", "expected"),
     [
         ("20 deg", [20]),
-        (TYPED["variables.heading"], [0, 30]),
+        ({"dist": "categorical", "values": ["0 deg", "90 deg"], "probabilities": [0.99999, 0.00001]}, [0, 90]),
         ({"dist": "uniform", "low": "0 deg", "high": "360 deg"}, range(0, 360, 30)),
     ],
 )

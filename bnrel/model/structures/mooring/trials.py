@@ -12,18 +12,28 @@ from bnrel.model.variables.distributions import Distribution
 TRIAL_DRAWS = 2000
 
 
-def values_at(names: Iterable[str], scores: Mapping[str, Array], scope: Scope) -> dict[str, Array]:
-    """Of these variables and all that they read, at these normal ``scores``. One with no score is at its median."""
-    values = dict(scope.constants)
+def values_at(
+    names: Iterable[str], scores: Mapping[str, Array], scope: Scope, given: Mapping[str, Array] | None = None
+) -> dict[str, Array]:
+    """Of these variables and all that they read: as ``given``, or at these normal ``scores``, or at their medians."""
+    values = {**scope.constants, **(given or {})}
     for name in behind(names, scope):
         variable, score = scope.variables[name], scores.get(name, np.zeros(()))
-        values[name] = variable.law(values).value(score) if isinstance(variable, Distribution) else variable(values)
+        if name not in values:
+            values[name] = variable.law(values).value(score) if isinstance(variable, Distribution) else variable(values)
     return values
 
 
 def trial_values(terms: Mapping[str, Term], scope: Scope, width: float = 1.0) -> dict[str, Array]:
-    """Seeded draws, at ``width`` times their own scatter. Those at which any term is not finite are left out."""
+    """Seeded draws, at ``width`` times their own scatter, and with every state of a categorical variable as likely.
+
+    Those at which any term is not finite are left out.
+    """
     names, rng = behind(names_in(terms.values()), scope), np.random.default_rng(0)
-    values = values_at(names, {name: width * rng.standard_normal(TRIAL_DRAWS) for name in names}, scope)
+    scores, states = {name: width * rng.standard_normal(TRIAL_DRAWS) for name in names}, {}
+    for name in names:
+        if isinstance(variable := scope.variables[name], Distribution) and variable.is_categorical:
+            states[name] = rng.choice([term(scope.constants) for term in variable.listed("values")], TRIAL_DRAWS)
+    values = values_at(names, scores, scope, states)
     drawn = np.array([np.broadcast_to(term(values), TRIAL_DRAWS) for term in terms.values()])
     return dict(zip(terms, drawn[:, np.isfinite(drawn).all(0)], strict=True))
