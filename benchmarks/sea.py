@@ -22,7 +22,8 @@ HOUR = 3600  # s
 LINE_HOURS, HULL_HOURS = 6, 4  # of one run
 RESAMPLES = 400
 PLAIN_YEARS, SEEDS, LOOSE_TARGET = 800_000, 10, 0.04
-LINES, HULLS, BREAKS = 18, 6, 5  # conditions; and breaks in each of those hulls that have six lines
+LINES, HULLS = 18, 12  # conditions
+BROKEN_HULLS, BREAKS = 6, 5  # of the first so many, each that has six lines is broken so often
 BREAKS_AT, AFTER_BREAK = 2.5, 200  # standard deviations above the mean; s
 SLACKENING = 0.3  # the standard deviation over the mean, above which a line often goes slack
 RUNS = {0.0: 1, 0.15: 2, SLACKENING: 5}  # from each such ratio on, since the maximum's scatter grows with it
@@ -139,7 +140,7 @@ def breaks(folder, first):
         "offset",
     )
     print(f"| {' | '.join(headings)} |\n{'|---' * len(headings)}|")
-    for seed in range(first, first + HULLS):
+    for seed in range(first, first + BROKEN_HULLS):
         if len((condition := hull_condition(seed)).floater.legs) < 6:
             continue
         intact = kept(folder / f"hull{seed}.npy", lambda seed=seed: hull_series(seed))[:, 6]

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy.integrate import cumulative_trapezoid
 
 import bnrel
 from benchmarks.random_moorings import KINDS
@@ -207,6 +208,22 @@ def test_a_hull_heaves_as_its_coefficients_say(tmp_path):
     assert solution.natural_periods["heave"] == pytest.approx(
         2 * np.pi * np.sqrt((mass + added) / hull.restoring[0, 0]), rel=0.005
     )
+
+
+def test_a_mooring_that_hardens_drifts_as_far_as_the_same_energy_takes_it(tmp_path):
+    changes = {"structure.sea.hs": 0.01, "structure.sea.heading": "0 deg", "structure.current": None}
+    changes["structure.wind"] = {"speed": 45, "areas": {"side": {"area": 2500, "height": 1, "coefficient": 1}}}
+    model = hull_condition(1).model(tmp_path, 1e7).replace(changes)
+    solution, solver = bnrel.solve(model), checked_model(model).problem.structure.assembly.solver
+    more = np.linspace(0, 1e7, 500)
+    loads = {name: np.full(500, value) for name, value in solver.usual.items()} | {"force": more}
+    moves = solver.expected(np.zeros((500, 6), bool), loads, None).mean.position["surge"] - solution.position["surge"]
+    score = np.sqrt(2 * np.log(1e7 * np.exp(np.euler_gamma) / solution.natural_periods["surge"]))
+    linear = score * solution.motions["surge"]["slow_std"]
+    energy = more[1] / moves[1] * linear**2 / 2
+    expected = np.interp(energy, cumulative_trapezoid(more, moves, initial=0), moves)
+    assert expected < 0.9 * linear
+    assert solution.offset - solution.position["surge"] == pytest.approx(expected, rel=0.04)
 
 
 def test_a_third_of_a_turn_changes_only_the_names(tmp_path):

@@ -109,7 +109,7 @@ def _wind(weather: Weather) -> flow.Wind | None:
 
 
 def _distinct_values(term: Term, scope: Scope) -> Array:
-    return np.unique(trial_values({"": term}, scope, TRIAL_WIDTH)[""])
+    return np.unique(trial_values({"term": term}, scope, TRIAL_WIDTH)["term"])
 
 
 def _raos(vessel: Vessel, headings: Array, scope: Scope) -> ByHeading:

@@ -95,10 +95,8 @@ def sea_loads(
     """
     new, sea = NewVariables(scope), weather.sea
     of_storm = _conditions(weather, new) | {name: new.term(name, load) for name, load in typed.items()}
-    of_weather, peaks = (
-        names_in(of_storm.values()),
-        {name: _score(name.removeprefix(condition("")), new) for name in PEAKS},
-    )
+    of_weather = names_in(of_storm.values())
+    peaks = {name: _score(name.removeprefix(condition("")), new) for name in PEAKS}
     of_storm[storms.PEAK] = peaks[storms.PEAK]
     of_period = {name: peak for name, peak in peaks.items() if name not in of_storm}
     of_period[storms.MODEL_ERROR] = _model_error(sea.model_error, new)

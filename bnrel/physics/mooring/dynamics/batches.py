@@ -66,6 +66,7 @@ def _room(lines: int, nodes: int, frequencies: int, unknowns: int, columns: int)
         correlation=np.zeros(1),
         covariance=np.zeros((SOURCES, *square)),
         rate_covariance=np.zeros((SOURCES, *square)),
+        hardening=np.zeros(unknowns),
         vectors=np.zeros((4, unknowns)),
         base=np.zeros(unknowns + 1),
         displaced=np.zeros(unknowns + 1),

@@ -65,13 +65,13 @@ def overshoot(
     resistance = Resistance(between(own, floating.mass, own) + TINY, between(own, room.damping, own), max(drag, 0.0))
 
     found, at, energy, stride = True, -1.0, 0.0, 0.0
-    force = _force(statics, case, state, path, at, room)
+    force = force_along(statics, case, state, path, at, room)
     for step in range(1, APPROACH_STEPS + MOST_STEPS_BEYOND):
         if step <= APPROACH_STEPS:
             stride = -((1 - step / APPROACH_STEPS) ** 2) - at
         elif step == APPROACH_STEPS + 1:
             stride = min(math.sqrt(2 * energy / (_stiffness(statics.whole, path) + TINY)), 1.0) / STEPS_BEYOND
-        last, force = force, _force(statics, case, state, path, at + stride, room)
+        last, force = force, force_along(statics, case, state, path, at + stride, room)
         found &= abs(force) < math.inf
         gain = (last + force) / 2 * stride
         if step > APPROACH_STEPS and not energy + gain > 0:
@@ -95,7 +95,8 @@ def _path(before: Array, after: Array, path: Array) -> None:
 
 
 @merged
-def _force(statics: Statics, case: Case, state: Array, path: Array, at: float, room: Room) -> float:
+def force_along(statics: Statics, case: Case, state: Array, path: Array, at: float, room: Room) -> float:
+    """The work that it would do over the whole ``path``. The state there is left in ``room.base``."""
     if not place(statics, case, state, path, at, room.base):
         return math.nan
     total = 0.0 * weigh(statics.site, case, room.base, statics.work, statics.whole)  # NaN if a line has no solution

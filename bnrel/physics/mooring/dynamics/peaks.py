@@ -68,7 +68,18 @@ def peak_of(
         share = steepness / (steepness + variance)
     score, wave_score = level * math.sqrt(share), level * math.sqrt(1 - share)
     pushed = score + tail * (score * score - 1) + floating.method.grouping * math.sqrt(drifting) * wave_score
-    return Peak(wave_score, pushed / math.sqrt(slow))
+    return Peak(wave_score, _held_back(gradient, pushed / math.sqrt(slow), room))
+
+
+@inlined
+def _held_back(gradient: Array, scale: float, room: Room) -> float:
+    """The ``scale`` of a slow excursion that takes the same energy, once the mooring has hardened."""
+    hardening = between(room.hardening, room.covariance[DRIFT], gradient)
+    hardening += between(room.hardening, room.covariance[GUSTS], gradient)
+    growth, share = max(scale * hardening, 0.0) / 3, 1.0  # share = exp(-share * growth), as the energy goes
+    for _ in range(ROUNDS):
+        share -= (share - math.exp(-share * growth)) / (1 + growth * math.exp(-share * growth))
+    return share * scale
 
 
 @inlined

@@ -146,6 +146,7 @@ class Room(NamedTuple):
     correlation: Array  # (1,): of the speeds in surge and in sway
     covariance: Array  # (sources, unknowns, unknowns)
     rate_covariance: Array
+    hardening: Array  # (unknowns,): see ``hardening``
     vectors: Array  # (4, unknowns)
     base: Array  # states
     displaced: Array

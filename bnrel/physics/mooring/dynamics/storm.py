@@ -9,6 +9,7 @@ import math
 from typing import NamedTuple
 
 from bnrel.arrays import TINY, Array
+from bnrel.physics.mooring.dynamics.hardening import find_hardening
 from bnrel.physics.mooring.dynamics.nonlinearity import sagging, slackness, stretching
 from bnrel.physics.mooring.dynamics.overshoot import Statics, overshoot, place
 from bnrel.physics.mooring.dynamics.peaks import greatest_offset, greatest_tilt, peak_of, slow_excursion, slow_variance
@@ -66,6 +67,8 @@ def ride_out(
     if not floating.is_driven:
         drift(case, floating, spell, storm.slow, room)
     _note_variances(case, floating, room, out)
+    if not floating.is_driven:
+        find_hardening(statics, case, state, spell.yaw, room)
     out.hull.offset = greatest_offset(state, spell.motion_time, floating, spell, room)
     out.hull.tilt = greatest_tilt(state, spell.motion_time, floating, spell, room)
     found = True
@@ -89,6 +92,7 @@ def _start(floating: Floating, storm: Storm, room: Room) -> None:
     for j in range(MOTIONS):
         fill(room.motion[hull + j], storm.waves[j], PROBE + 1)
     for j in range(len(room.speeds)):
+        room.hardening[j] = 0.0
         room.speeds[j] = FIRST_SPEED if j < hull + MOTIONS // 2 else FIRST_TURNING
     for i in range(len(room.nodes)):
         room.pulls[i].factor, room.pulls[i].variance = GAUSSIAN, 0.0
