@@ -210,6 +210,7 @@ def test_a_hull_heaves_as_its_coefficients_say(tmp_path):
     )
 
 
+@pytest.mark.filterwarnings("ignore:a line peaks")
 def test_a_mooring_that_hardens_drifts_as_far_as_the_same_energy_takes_it(tmp_path):
     changes = {"structure.sea.hs": 0.01, "structure.sea.heading": "0 deg", "structure.current": None}
     changes["structure.wind"] = {"speed": 45, "areas": {"side": {"area": 2500, "height": 1, "coefficient": 1}}}
