@@ -227,6 +227,15 @@ def test_a_mooring_that_hardens_drifts_as_far_as_the_same_energy_takes_it(tmp_pa
     assert solution.offset - solution.position["surge"] == pytest.approx(expected, rel=0.04)
 
 
+def test_a_hull_that_is_held_where_it_would_lie_moves_as_it_would(tmp_path):
+    changes = {"structure.wind": None, "structure.current": None, "structure.sea.heading": "0 deg"}
+    model = hull_condition(0).model(tmp_path, 3600).replace(changes)
+    free = bnrel.solve(model, {"structure.load": {"force": "1 MN", "height": -14}})
+    held = bnrel.solve(model, at=(free.position["surge"], 0))
+    assert held.offset == pytest.approx(free.offset, rel=0.005)
+    assert held.demands == pytest.approx(free.demands, rel=0.01)
+
+
 def test_a_third_of_a_turn_changes_only_the_names(tmp_path):
     model = hull_condition(0).model(tmp_path, 3600)
     first, second = (bnrel.solve(model, {"structure.sea.heading": f"{angle} deg"}) for angle in (20, 140))

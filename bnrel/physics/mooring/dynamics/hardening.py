@@ -21,7 +21,10 @@ LEAST_WORK = 1e-6  # J
 
 @merged
 def find_hardening(statics: Statics, case: Case, state: Array, yaw: float, room: Room) -> None:
-    """Fill in the growth, for a move of each unknown, of the logarithm of the force over the linear one."""
+    """Fill in the growth, for a move of each unknown, of the logarithm of the force over the linear one.
+
+    The statics' whole balance must be that of the mean ``state``.
+    """
     liveliest, most = 0, 0.0
     for i in range(len(case.lines)):
         variance = slow_variance(room.gradients[i], room) if case.holding[i] else 0.0
@@ -34,6 +37,9 @@ def find_hardening(statics: Statics, case: Case, state: Array, yaw: float, room:
         for j in range(len(move)):
             room.hardening[i] += room.stiffness[i, j] * move[j] / (linear + LEAST_WORK)
     turn(move, yaw)
-    ratio = -force_along(statics, case, state, move, 1.0, room) / (linear + LEAST_WORK)
+    at_mean = 0.0  # which is not zero for a hull that is held
+    for i in range(len(move)):
+        at_mean += statics.whole.left[i] * move[i]
+    ratio = (at_mean - force_along(statics, case, state, move, 1.0, room)) / (linear + LEAST_WORK)
     for i in range(len(move)):
         room.hardening[i] *= math.log(ratio) if ratio > 1 else 0.0
