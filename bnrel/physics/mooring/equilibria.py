@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from bnrel.arrays import Array
+from bnrel.arrays import Array, Rows
 from bnrel.physics.mooring.statics import records
 
 MOTIONS = ("surge", "sway", "heave", "roll", "pitch", "yaw")
@@ -15,15 +15,12 @@ STEEP = 3  # V over H at the anchor, from which a line counts as a tendon
 
 
 @dataclass(frozen=True)
-class Equilibria:
+class Equilibria(Rows):
     """The solver's ``states`` and ``forces``. A line that is not ``holding``, (cases, lines), has no forces."""
 
     holding: Array
     states: Array
     forces: Array
-
-    def take(self, rows: Array) -> "Equilibria":
-        return Equilibria(self.holding[rows], self.states[rows], self.forces[rows])
 
     @property
     def origin(self) -> Array:

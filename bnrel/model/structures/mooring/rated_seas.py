@@ -12,9 +12,10 @@ import numpy as np
 from scipy import special
 
 from bnrel.arrays import Array
-from bnrel.model.quantities.terms import Formula, Quantity, Scope, Term, names_in
+from bnrel.model.quantities.terms import Formula, Quantity, Scope, Term
 from bnrel.model.quantities.units import ONE
 from bnrel.model.structures.mooring.trials import trial_values, values_at
+from bnrel.model.variables.reading import median_of
 from bnrel.physics.mooring.sea_state import condition
 from bnrel.physics.mooring.storms import PEAK
 from bnrel.physics.sea.headings import TURN, apart
@@ -35,8 +36,7 @@ def rated_seas(
     storm: Mapping[str, Term], hs: float, wind_speed: float, duration: float | None, peak: Term, scope: Scope
 ) -> list[dict[str, Term]]:
     """Each is the highest ``storm`` at its median, brought down to this ``hs`` at the same steepness."""
-    values = values_at(names_in(storm.values()), {}, scope)
-    usual = {name: float(load(values)) for name, load in storm.items()}
+    usual = {name: median_of(load, scope) for name, load in storm.items()}
     tp = usual[TP] * math.sqrt(hs / usual[HS]) if hs and usual[HS] > 0 else usual[TP]
     usual |= {HS: hs, TP: tp, WIND_SPEED: wind_speed, DURATION: duration or usual[DURATION]}
     in_steps: dict[str, Term] = {PEAK: Formula(stepped, {"score": peak}, ONE)}
