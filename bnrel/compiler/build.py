@@ -143,6 +143,7 @@ def described(compiled: Compiled, problem: Problem) -> Compiled:
     integrated_out = [name for name in (*problem.variables, *problem.capacities) if name not in unlisted]
     hidden = dict.fromkeys(integrated_out, "was integrated out; add it to keep")
     hidden |= {name: "belongs to a removed component" for name in problem.removed_capacities if name in hidden}
+    hidden |= {name: f"is per component; name one, such as {own[0]}" for name, own in problem.copies.items()}
     hidden |= dict.fromkeys(problem.constants, "is a constant; change it with --set or overrides")
     return replace(
         compiled,

@@ -18,6 +18,7 @@ from pydantic_core import ErrorDetails, core_schema
 from bnrel.errors import LONGEST_ENTRY, InputError, shown, unknown
 from bnrel.model.node_names import check_name
 from bnrel.model.quantities import units
+from bnrel.model.quantities.expressions import Expression
 from bnrel.model.quantities.terms import Scope, Term, parse_term
 from bnrel.model.quantities.units import Unit
 from bnrel.model.variables.distributions import Distribution, certain
@@ -162,7 +163,30 @@ def _capacity(entry: Any, scope: Scope) -> Distribution:
     variable = _varying(entry, scope, units.FORCE)
     if isinstance(variable, Distribution) and variable.epistemic:
         raise InputError("a capacity cannot be epistemic itself; make one of its parameters an epistemic variable")
+    if isinstance(variable, Distribution) and variable.yearly:
+        raise InputError(
+            "a capacity is drawn once; for one that varies from year to year, let it read a yearly variable"
+        )
     return variable if isinstance(variable, Distribution) else certain(variable)
+
+
+def _duration(entry: Any, scope: Scope) -> float:
+    """A bare number would be seconds, and is surely meant as years."""
+    parsed = parse_term(entry)
+    scope.check(parsed, units.TIME)
+    value = scope.constant(parsed)
+    if value is None or value < 0 or scope.is_bare(parsed):
+        raise InputError(f"expected a constant time with its unit, such as 2 years; got {parsed}")
+    return value
+
+
+def margin(entry: Any, scope: Scope) -> Term:
+    """Of a limit state, or of wear."""
+    parsed = parse_term(entry)
+    if isinstance(parsed, Expression) and parsed.is_comparison:
+        raise InputError("a limit state is a margin that fails at <= 0, such as 'capacity - load', not a comparison")
+    scope.check(parsed)
+    return parsed
 
 
 def choice(*choices: str) -> PlainValidator:
@@ -180,6 +204,7 @@ def choice(*choices: str) -> PlainValidator:
 Name = Annotated[str, PlainValidator(check_name)]
 Capacity = Annotated[Distribution, _with_scope(_capacity)]
 Scatter = Annotated[Term, _with_scope(_cov)]
+Duration = Annotated[float, _with_scope(_duration)]
 Coordinate = Annotated[float, constant(units.LENGTH)]
 Length = Annotated[float, constant(units.LENGTH, "positive")]
 Distance = Annotated[float, constant(units.LENGTH, "zero or more")]

@@ -26,6 +26,23 @@ NO_LOSS = "none"  # the first state of a step
 INTACT = "intact"  # a scenario or a configuration with nothing lost
 
 
+# Only in a life. These two give way to a model's own names.
+LOSSES, FAILURE_PERIOD = "losses", "failure_period"
+REPLACED = "replaced"  # said of a component, in evidence
+NOTHING_FOUND = ("nothing", "found")
+HISTORY = ("never failed", "newly failed", "still failed", "replaced")  # a component's states, if it may be replaced
+
+
+def in_year(name: str, year: int) -> str:
+    return f"{name}_year_{year}"
+
+
+def name_and_year(node: str) -> tuple[str, int | None]:
+    """The inverse of ``in_year``. A node of the whole life has no year."""
+    match = re.fullmatch(r"(.+)_year_([1-9]\d*)", node)
+    return (match[1], int(match[2])) if match else (node, None)
+
+
 def step_name(number: int) -> str:
     """Steps count from 1."""
     return f"step_{number}"

@@ -7,6 +7,7 @@ import numpy as np
 
 from bnrel.arrays import Array
 from bnrel.errors import InputError, unknown
+from bnrel.model.life import Life
 from bnrel.model.quantities.expressions import Expression
 from bnrel.model.quantities.terms import Term
 from bnrel.model.quantities.units import LENGTH, Unit
@@ -31,6 +32,9 @@ class Problem:
         What was assumed.
     highest_on_record
         Of each wave height that was fitted to a record.
+    owners, copies
+        The component that a variable, a limit state or an inspection belongs to, if any; and for each that the model
+        states per component, the names that it has become.
     """
 
     title: str
@@ -51,6 +55,10 @@ class Problem:
     period: str | None = None
     notes: tuple[str, ...] = ()
     highest_on_record: Mapping[str, float] = field(default_factory=dict)
+    owners: Mapping[str, str] = field(default_factory=dict)
+    copies: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    inspections: Mapping[str, Term] = field(default_factory=dict)
+    life: Life | None = None
 
     @property
     def random(self) -> dict[str, Distribution]:
@@ -73,6 +81,10 @@ class Problem:
     def of_other_storms(self) -> set[str]:
         """The variables that stand for others in the lesser storms. They are never shown."""
         return self.storms.of_other_storms if self.storms else set()
+
+    @property
+    def components(self) -> tuple[str, ...]:
+        return self.structure.assembly.components if self.structure else ()
 
     @property
     def strengths(self) -> tuple[Strength, ...]:
@@ -108,8 +120,7 @@ class Problem:
     @property
     def names(self) -> set[str]:
         """All that the model has given, and that a node may have."""
-        components = self.structure.assembly.components if self.structure else ()
-        return {*self.units, *self.limit_states, *self.capacities, *components, *self.gauges}
+        return {*self.units, *self.limit_states, *self.inspections, *self.capacities, *self.components, *self.gauges}
 
     def correlation(self, names: Collection[str]) -> Array:
         """The correlation matrix of these variables' normal scores."""
@@ -147,7 +158,7 @@ class Problem:
 
     def keeping(self, names: Iterable[str]) -> "Problem":
         """The same problem with these as nodes too. A capacity among them becomes a variable."""
-        names = [name for name in names if name not in self.constants]
+        names = [each for name in names if name not in self.constants for each in self.copies.get(name, [name])]
         for name in names:
             if not self.numeric_among([name]):
                 raise unknown("variable or capacity", name, [*self.variables, *self.capacities, *self.gauges])
@@ -168,14 +179,16 @@ def _with_capacities_as_variables(problem: Problem, names: set[str]) -> Problem:
         raise InputError(
             f"{min(names)} cannot be a node under rule {structure.rule.name}, which draws it afresh at each step"
         )
-    variables, units, strengths = dict(problem.variables), dict(problem.units), []
+    variables, units, owners, strengths = dict(problem.variables), dict(problem.units), dict(problem.owners), []
     for strength in structure.assembly.strengths:
         if strength.name in names:
             if strength.capacity.kind == "certain":
                 raise InputError(f"{strength.name} has no distribution of its own, so it cannot be a node")
             variables[strength.name] = strength.capacity
             units[strength.name] = strength.unit
+            owners[strength.name] = problem.components[strength.component]
             strength = replace(strength, capacity=certain(Expression.parse(strength.name)))
         strengths.append(strength)
     assembly = replace(structure.assembly, strengths=tuple(strengths))
-    return replace(problem, variables=variables, units=units, structure=replace(structure, assembly=assembly))
+    structure = replace(structure, assembly=assembly)
+    return replace(problem, variables=variables, units=units, owners=owners, structure=structure)

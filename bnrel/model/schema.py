@@ -1,7 +1,9 @@
 """The keys of a model, and the checks that span several of them."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import replace
+from datetime import date
 from typing import Annotated, Any
 
 import numpy as np
@@ -9,11 +11,13 @@ from pydantic import BeforeValidator, Field, PlainValidator
 
 from bnrel.errors import InputError, unknown, within
 from bnrel.model.data_files import DataFiles
-from bnrel.model.entries import Entries, Name, choice
-from bnrel.model.node_names import is_generated
+from bnrel.model.entries import Duration, Entries, Name, choice, margin
+from bnrel.model.inspections import read_inspections
+from bnrel.model.life import CLOCKS, Date, Life, doubts_of_life, whole_years, yearly_variables
+from bnrel.model.node_names import is_generated, name_and_year
+from bnrel.model.per_component import for_each_component
 from bnrel.model.problem import Problem
-from bnrel.model.quantities.expressions import Expression
-from bnrel.model.quantities.terms import Scope, Term, parse_term
+from bnrel.model.quantities.terms import Scope, Term
 from bnrel.model.slips import likely_slips
 from bnrel.model.structures.assembly import Storms, StructuralSystem
 from bnrel.model.structures.types import read_structure
@@ -25,6 +29,7 @@ from bnrel.probability.nataf import score_correlation
 FORMAT = 1
 MOST_OF_A_KIND = 1000  # random variables, or limit states
 LEAST_EIGENVALUE = 1e-10  # of a correlation matrix that can be factorised
+A_YEAR = re.compile(r"(1|one|a|per) ?(year|yr)|annual(ly)?")
 TONNE_NOTE = "te and LT are read as weights, of 9.807 and 9.964 kN, and not as masses."
 RAO_NOTE = "An RAO table keeps its value below its lowest frequency, and is zero above its highest."
 
@@ -47,6 +52,9 @@ class ModelEntries(Entries):
     correlations: tuple[Annotated[Correlation, BeforeValidator(_with_kind)], ...] = ()
     limit_states: dict[Name, Any] = Field(default_factory=dict)
     structure: dict[Any, Any] | None = None
+    life: Duration | None = None
+    installed: Date | None = None
+    inspections: dict[Name, Any] = Field(default_factory=dict)
     keep: tuple[str, ...] = ()
     seed: Annotated[int, Field(ge=0)] = 0
     target_error: Annotated[float, Field(gt=0, lt=1)] = 0.01
@@ -60,8 +68,10 @@ def read_problem(entries: Mapping[str, Any], files: DataFiles) -> Problem:
         raise InputError(f"format: {version} is newer than this bnrel, which reads format {FORMAT}; upgrade bnrel")
     model = ModelEntries.read(entries)
     _refuse_too_many(model)
-    scope = Scope(files, period=model.period)
-    variables = read_variables(model.variables, model.responses, scope)
+    _check_for_life(model)
+    scope = Scope(files, period=model.period, has_life=model.life is not None)
+    variables = read_variables({**(CLOCKS if scope.has_life else {}), **model.variables}, model.responses, scope)
+    inspections = read_inspections(model.inspections, scope)
     limit_states = {name: _limit_state(name, entry, scope) for name, entry in model.limit_states.items()}
     structure = None if model.structure is None else read_structure(model.structure, variables, scope)
     if not limit_states and not structure:
@@ -86,6 +96,7 @@ def read_problem(entries: Mapping[str, Any], files: DataFiles) -> Problem:
         period=model.period,
         notes=_notes(model, structure, scope),
         highest_on_record=scope.highest,
+        inspections=inspections,
     )
     _check_names(problem)
     if problem.correlations and np.linalg.eigvalsh(problem.correlation(problem.random))[0] < LEAST_EIGENVALUE:
@@ -95,6 +106,10 @@ def read_problem(entries: Mapping[str, Any], files: DataFiles) -> Problem:
 
         problem = updated(problem, model.observations)
     problem = replace(problem, warnings=tuple(dict.fromkeys([*problem.warnings, *likely_slips(problem, scope)])))
+    problem = for_each_component(problem, scope.ready_made)
+    if model.life is not None:
+        problem = _with_life(problem, whole_years(model.life), model.installed)
+    _check_names(problem)
     with within("keep"):
         return problem.keeping([*problem.epistemic, *problem.labelled, *model.keep])
 
@@ -109,15 +124,36 @@ def _refuse_too_many(model: ModelEntries) -> None:
             raise InputError(f"{key}: {count:,} {kind} are more than the limit of {MOST_OF_A_KIND:,}")
 
 
+def _check_for_life(model: ModelEntries) -> None:
+    if model.life is None:
+        for key in ("installed", "inspections"):
+            if getattr(model, key):
+                raise InputError(f"{key}: needs a life, such as life: 25 years")
+        return
+    for name in CLOCKS.keys() & model.variables.keys():
+        raise InputError(f"variables.{name}: in a life that name is reserved; choose another")
+    if model.period and not A_YEAR.fullmatch(model.period.lower()):
+        raise InputError("period: in a life the loads are those of one year; leave it out")
+    if model.max_calls:
+        raise InputError("max_calls: a life takes millions of calls; leave it out, and give a slow solver a grid")
+
+
+def _with_life(problem: Problem, years: int, installed: date | None) -> Problem:
+    life = Life(years, yearly_variables(problem.variables, problem.constants, problem.storms), installed)
+    for pair in problem.correlations:
+        if len(pair & life.yearly) == 1:
+            raise InputError(
+                f"correlations: of {' and '.join(sorted(pair))}, only one is drawn each year; "
+                "write its parameters as expressions of the other"
+            )
+    doubts = doubts_of_life(life, problem.variables, problem.units, problem.structure)
+    period = f"{years} years" if years > 1 else "1 year"
+    return replace(problem, life=life, period=period, warnings=(*problem.warnings, *doubts))
+
+
 def _limit_state(name: str, entry: Any, scope: Scope) -> Term:
     with within(f"limit_states.{name}"):
-        term = parse_term(entry)
-        if isinstance(term, Expression) and term.is_comparison:
-            raise InputError(
-                "a limit state is a margin that fails at <= 0, such as 'capacity - load', not a comparison"
-            )
-        scope.check(term)
-    return term
+        return margin(entry, scope)
 
 
 def _notes(model: ModelEntries, structure: StructuralSystem | None, scope: Scope) -> tuple[str, ...]:
@@ -138,7 +174,7 @@ def _correlations(model: ModelEntries, variables: Mapping[str, Variable], scope:
             for name in (a, b):
                 if name not in variables:
                     raise unknown("variable", name, variables)
-                if not isinstance(variables[name], Distribution):
+                if not isinstance(variable := variables[name], Distribution) or variable.is_clock:
                     raise InputError(f"{name} has no distribution, so it cannot be correlated")
             if a == b or frozenset((a, b)) in correlations:
                 raise InputError(f"duplicate: the correlation of {a} and {b} is already fixed")
@@ -170,17 +206,18 @@ def _fixed_law(name: str, variables: Mapping[str, Variable], scope: Scope) -> La
 
 
 def _check_names(problem: Problem) -> None:
-    components = problem.structure.assembly.components if problem.structure else ()
     gauges = problem.structure.gauges if problem.structure else ()
     groups = {
-        "structure": [*components, *gauges, *(strength.name for strength in problem.strengths)],
+        "structure": [*problem.components, *gauges, *(strength.name for strength in problem.strengths)],
         "variables": list(problem.units),
         "limit_states": list(problem.limit_states),
+        "inspections": list(problem.inspections),
     }
     taken: dict[str, str] = {}
     for group, names in groups.items():
         for name in names:
-            if name in taken or is_generated(name, with_structure=problem.structure is not None):
+            is_of_a_year = problem.life and name_and_year(name)[1]
+            if name in taken or is_of_a_year or is_generated(name, with_structure=problem.structure is not None):
                 other = f"one in {taken[name]}" if name in taken else "one that bnrel generates"
                 raise InputError(f"{group}.{name}: the name collides with {other}; choose another")
             taken[name] = group

@@ -15,6 +15,7 @@ from bnrel.model.quantities.expressions import Expression
 from bnrel.model.quantities.terms import Formula, Function, Quantity, Renamed, Scope, Term
 from bnrel.model.quantities.units import ANGLE, FORCE, KILONEWTON, Unit, parse_unit, plain
 from bnrel.model.structures.assembly import Strength
+from bnrel.model.variables.cracks import doubts_of_crack
 from bnrel.model.variables.distributions import Distribution
 from bnrel.physics.constants import GRAVITY, KILO
 
@@ -39,6 +40,8 @@ def likely_slips(problem: Problem, scope: Scope) -> Iterator[str]:
     medians = problem.medians({})
     for expression in expressions:
         yield from _negligible_variables(expression, problem, scope, medians)
+    for name, variable in problem.variables.items():
+        yield from doubts_of_crack(name, variable, medians)
     yield from _negligible_forces(problem, scope, medians)
 
 

@@ -15,8 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bnrel.arrays import QUARTILES, Array
-from bnrel.model.quantities.expressions import Expression
-from bnrel.model.quantities.terms import Term
+from bnrel.model.quantities.terms import Term, branches_of
 from bnrel.probability.observation import Observation
 from bnrel.simulation.sampling.gaussian_mixture import GaussianMixture, fit_mixture
 from bnrel.simulation.sampling.markov_chains import Evaluation, Event
@@ -168,11 +167,7 @@ def _moved_into(state: Mapping[str, Observation], hits: Hits) -> Hits:
 
 
 def _branches(subsystem: Subsystem) -> Sequence[Branch]:
-    branches = []
-    for name, term in subsystem.limit_states.items():
-        margins: Sequence[Term] = term.branches() if isinstance(term, Expression) else [term]
-        branches += [Branch(name, margin) for margin in margins]
-    return branches
+    return [Branch(name, margin) for name, term in subsystem.limit_states.items() for margin in branches_of(term)]
 
 
 def _rare_states(space: NormalSpace) -> list[dict[str, Observation]]:

@@ -2,7 +2,8 @@
 
 import inspect
 import math
-from collections.abc import Callable, Iterable, Mapping
+import re
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from numbers import Real
@@ -166,13 +167,20 @@ class Renamed:
         return self.term(self._own(values))
 
     def __str__(self) -> str:
-        return str(self.term)
+        return re.sub(r"\b[A-Za-z]\w*\b(?![=(])", lambda name: self.others.get(name[0], name[0]), str(self.term))
 
     def unit_given(self, units: Mapping[str, Unit | None]) -> Unit | None:
         return self.term.unit_given(self._own(units))
 
     def _own(self, named: Mapping[str, Any]) -> dict[str, Any]:
         return {name: named[other] for name, other in zip(self.term.names, self.names, strict=True)}
+
+
+def branches_of(margin: Term) -> Sequence[Term]:
+    """The margins of which this one is the least, as far as can be told."""
+    if isinstance(margin, Renamed):
+        return [Renamed(branch, margin.others) for branch in branches_of(margin.term)]
+    return margin.branches() if isinstance(margin, Expression) else [margin]
 
 
 def parse_term(entry: Any) -> Term:
@@ -205,7 +213,9 @@ class Scope:
     highest: dict[str, float] = field(default_factory=dict)  # in the record that a wave height was fitted to
     storm_peaks: set[str] = field(default_factory=set)  # the wave heights that were fitted to storms
     wind_heights: dict[str, float] = field(default_factory=dict)  # that a record states of its wind's speed
+    ready_made: dict[str, str] = field(default_factory=dict)  # a structure's own per component, with its copies' ending
     period: str | None = None
+    has_life: bool = False
     runs_users_code: bool = False
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)

@@ -2,15 +2,15 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Annotated, NamedTuple
+from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 from pydantic import Field
 
 from bnrel.arrays import Array
 from bnrel.errors import InputError, SolverError
-from bnrel.model.entries import Entries, Length, choice
-from bnrel.model.node_names import ACCIDENT
+from bnrel.model.entries import Duration, Entries, Length, choice
+from bnrel.model.node_names import ACCIDENT, OFFSET
 from bnrel.model.quantities.terms import Scope, Term, names_in
 from bnrel.model.quantities.units import ANGLE, KILONEWTON, ONE, Unit, parse_unit
 from bnrel.model.structures.rules import RULES, FailureRule
@@ -61,8 +61,6 @@ class Storms(NamedTuple):
 
     Attributes
     ----------
-    variables
-        Its own, each after those that it reads.
     weather, heading
         The variables that the highest sea's loads read, and that its waves' heading does.
     peaks
@@ -81,7 +79,6 @@ class Storms(NamedTuple):
         The solver's cautions that count even if it has failed.
     """
 
-    variables: Mapping[str, Variable]
     weather: tuple[str, ...]
     heading: tuple[str, ...]
     peaks: tuple[str, ...]
@@ -133,6 +130,11 @@ class Assembly:
                 self.respond(lost[half], own_loads, None if capacities is None else capacities[half])
             raise
 
+    def owner_of(self, load: str) -> str | None:
+        """The component that a load is a property of."""
+        owners = [name for name in self.components if load in self.properties and load.startswith(f"{name}_")]
+        return max(owners, key=len, default=None)
+
     def require_complete(self) -> None:
         if self.incomplete:
             raise InputError(f"structure.{self.incomplete}")
@@ -144,6 +146,7 @@ class StructuralSystem:
 
     ``loads`` are the assembly's, with each random one replaced by the variable that it has become. With
     ``has_accident``, the variable ``accident`` says which component is gone beforehand, from 1, or is 0 for none.
+    In a life, a component is lost where its ``wear`` is <= 0, and may be replaced after ``repair``, in s.
     """
 
     assembly: Assembly
@@ -155,6 +158,8 @@ class StructuralSystem:
     pruning_exponent: float
     has_accident: bool = False
     gauges: tuple[str, ...] = ()  # those that become nodes
+    wear: Mapping[str, Term] = field(default_factory=dict)
+    repair: float | None = None
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -177,7 +182,7 @@ class StructuralSystem:
         readings = np.empty((len(response.stands), len(self.gauges)))
         for column, name in zip(readings.T, self.gauges, strict=True):
             gauge = self.assembly.gauges[name]
-            reading = response.readings[gauge.reading]
+            reading = response.offset if gauge.reading == OFFSET else response.readings[gauge.reading]
             column[:] = reading if gauge.component is None else reading[:, gauge.component]
             if gauge.unit:
                 column[~response.stands & ((column != 0) | (gauge.component is None))] = np.inf
@@ -198,6 +203,8 @@ class StructureEntries(Entries):
     fails_when: FailsWhen = Field(default_factory=FailsWhen)
     removed: tuple[str, ...] = ()
     accident: Annotated[float, Field(ge=0, le=1, strict=True)] = 0.0
+    wear: Any = None
+    repair: Duration | None = None
 
     @property
     def failure_rule(self) -> FailureRule:

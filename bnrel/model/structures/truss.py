@@ -26,16 +26,18 @@ from bnrel.model.node_names import check_name
 from bnrel.model.quantities import units
 from bnrel.model.quantities.terms import Formula, Quantity, Scope, Term
 from bnrel.model.structures.assembly import Assembly, Strength, StructureEntries
+from bnrel.model.structures.corrosion import Rate, corroding
 from bnrel.model.structures.rules import RULES
 from bnrel.model.variables.distributions import Distribution, parametric
 from bnrel.model.variables.reading import Variable
 from bnrel.physics.constants import SEAWATER_DENSITY
+from bnrel.physics.deterioration import tube
 from bnrel.physics.sea.waves import Waves
 from bnrel.physics.truss.solver import Truss
 
 MAX_MEMBERS = 5000
 MOST_LISTED = 12  # nodes in a message
-EULER_DIGITS = 12  # so that like members, whose lengths differ by rounding, share one distribution
+LENGTH_DIGITS = 12  # so that like members, whose lengths differ by rounding, share one distribution
 TENSION, COMPRESSION = MODES = (0, 1)
 
 MemberName = Annotated[str, PlainValidator(lambda name: check_name(f"m{name}" if str(name).isdecimal() else name))]
@@ -53,6 +55,16 @@ class Material(Entries):
 
         return parametric(self.dist, mean=Formula(mean, {"yield_stress": self.yield_stress}, units.FORCE), cov=self.cov)
 
+    def capacity_of_tube(self, bore: float, thickness: Term, buckling_per_inertia: float) -> Distribution:
+        """Of one whose wall varies."""
+
+        def mean(yield_stress: Array, thickness: Array) -> Array:
+            area, inertia = tube(bore, thickness)
+            return np.minimum(yield_stress * area, buckling_per_inertia * inertia)
+
+        arguments = {"yield_stress": self.yield_stress, "thickness": thickness}
+        return parametric(self.dist, mean=Formula(mean, arguments, units.FORCE), cov=self.cov)
+
 
 class SectionProperties(NamedTuple):
     area: float
@@ -60,27 +72,33 @@ class SectionProperties(NamedTuple):
 
 
 class Section(Entries):
-    """An ``area``, or a tube of a ``diameter`` and wall ``thickness``."""
+    """An ``area``, or a tube of a ``diameter`` and wall ``thickness``, which ``corrosion`` takes from outside."""
 
     area: Annotated[float, constant(units.AREA, "positive")] | None = None
     inertia: Annotated[float, constant(units.SECOND_MOMENT, "positive")] | None = None
     diameter: Length | None = None
     thickness: Length | None = None
     effective_length_factor: Positive = 1.0
+    corrosion: Rate | None = None
 
     @model_validator(mode="after")
     def _is_whole(self) -> Self:
         self.one_of("area", "thickness")
         if self.thickness and not 2 * self.thickness <= (self.diameter or 0):
             raise InputError("a tube needs a diameter of at least twice its thickness")
+        if self.corrosion is not None and (self.area or self.inertia):
+            raise InputError("corrosion: needs a tube's diameter and thickness, with no area or inertia")
         return self
+
+    @property
+    def bore(self) -> float:
+        return (self.diameter or 0.0) - 2 * (self.thickness or 0.0)
 
     def properties(self) -> SectionProperties:
         if self.area or not (self.diameter and self.thickness):
             return SectionProperties(self.area or 0.0, self.inertia or math.inf)
-        bore = self.diameter - 2 * self.thickness
-        area = math.pi * (self.diameter**2 - bore**2) / 4
-        return SectionProperties(area, self.inertia or math.pi * (self.diameter**4 - bore**4) / 64)
+        area, inertia = tube(self.bore, self.thickness)
+        return SectionProperties(float(area), self.inertia or float(inertia))
 
 
 class WaveEntries(Entries):
@@ -138,7 +156,7 @@ class TrussEntries(StructureEntries):
             solver=truss,
             components=tuple(self.members),
             modes=len(MODES),
-            strengths=self._strengths(sections, truss.lengths),
+            strengths=self._strengths(truss.lengths, scope),
             loads=loads,
             assumptions=self._assumptions(behaviour),
             load_units=load_units,
@@ -171,6 +189,8 @@ class TrussEntries(StructureEntries):
         for name, section in self.sections.items():
             if section.properties().inertia == math.inf:
                 assumptions.append(f"Section {name} has no inertia, and never buckles.")
+            if section.corrosion is not None:
+                assumptions.append(f"Section {name} corrodes from outside, and keeps its stiffness and its wave load.")
         if behaviour == "frozen":
             assumptions.append("A failed member keeps its intact force (Paliou's Case I).")
         return tuple(assumptions)
@@ -224,16 +244,30 @@ class TrussEntries(StructureEntries):
             raise InputError("nothing loads the truss: give loads or waves")
         return loads, patterns
 
-    def _strengths(self, sections: list[Section], lengths: Array) -> tuple[Strength, ...]:
-        strengths, capacity = [], cache(self.material.capacity)  # equal capacities are computed together
-        for i, (name, section, length) in enumerate(zip(self.members, sections, lengths, strict=True)):
-            area, inertia = section.properties()
-            euler = math.pi**2 * self.material.modulus * inertia / (section.effective_length_factor * length) ** 2
-            strengths.append(Strength(f"{name}_tension", i, TENSION, capacity(area, math.inf)))
-            strengths.append(
-                Strength(f"{name}_compression", i, COMPRESSION, capacity(area, float(f"{euler:.{EULER_DIGITS}g}")))
-            )
+    def _strengths(self, lengths: Array, scope: Scope) -> tuple[Strength, ...]:
+        walls, strengths = self._corroding_walls(scope), []
+
+        @cache  # equal capacities are computed together
+        def capacity(section: str, buckling_length: float) -> Distribution:
+            own, (area, inertia) = self.sections[section], self.sections[section].properties()
+            euler = math.pi**2 * self.material.modulus / buckling_length**2 if buckling_length else math.inf
+            if section in walls:
+                return self.material.capacity_of_tube(own.bore, walls[section], euler)
+            return self.material.capacity(area, euler * inertia)
+
+        for i, ((name, (*_, section)), length) in enumerate(zip(self.members.items(), lengths, strict=True)):
+            buckling_length = float(f"{self.sections[section].effective_length_factor * length:.{LENGTH_DIGITS}g}")
+            strengths.append(Strength(f"{name}_tension", i, TENSION, capacity(section, 0.0)))
+            strengths.append(Strength(f"{name}_compression", i, COMPRESSION, capacity(section, buckling_length)))
         return tuple(strengths)
+
+    def _corroding_walls(self, scope: Scope) -> dict[str, Term]:
+        walls = {}
+        for name, section in self.sections.items():
+            if section.corrosion is not None and section.thickness:
+                with within(f"sections.{name}.corrosion"):
+                    walls[name] = corroding(name, "", "thickness", section.thickness, section.corrosion, scope)
+        return walls
 
 
 def _name_of_same(load: Variable, loads: Mapping[str, Variable]) -> str | None:

@@ -2,13 +2,16 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 from bnrel.errors import InputError, unknown, within
-from bnrel.model.node_names import ACCIDENT, NO_LOSS, check_name
+from bnrel.model.entries import margin
+from bnrel.model.node_names import ACCIDENT, NO_LOSS, OFFSET, check_name
 from bnrel.model.quantities.expressions import Expression
 from bnrel.model.quantities.terms import Scope, Term
-from bnrel.model.structures.assembly import Assembly, StructuralSystem, StructureEntries
+from bnrel.model.quantities.units import LENGTH
+from bnrel.model.structures.assembly import Assembly, Gauge, StructuralSystem, StructureEntries
 from bnrel.model.structures.mooring.entries import MooringEntries
 from bnrel.model.structures.own_solver import OwnSolverEntries
 from bnrel.model.structures.response_table import TableEntries
@@ -31,7 +34,7 @@ def read_structure(entries: Mapping[str, Any], variables: dict[str, Variable], s
     structure = _type(entries).read(entries, scope, ("structure",))
     with within("structure"):
         assembly = structure.assemble(scope)
-    variables |= assembly.storms.variables if assembly.storms else {}
+    variables |= scope.variables  # with any that the structure has brought
     loads = {name: _load(name, assembly, variables, scope) for name in assembly.loads}
     with within("structure.removed"):
         for name in structure.removed:
@@ -39,11 +42,12 @@ def read_structure(entries: Mapping[str, Any], variables: dict[str, Variable], s
                 raise unknown("component", name, assembly.components)
     if structure.accident:
         _add_accident(structure.accident, assembly.components, variables, scope)
+    _check_for_life(structure, scope)
     limits, count = structure.fails_when, len(assembly.components)
     if limits.failed and limits.failed > count:
         raise InputError(f"structure.fails_when.failed: {limits.failed} is more than the {count} components")
     return StructuralSystem(
-        assembly=assembly,
+        assembly=_with_offset_gauge(assembly) if scope.has_life else assembly,
         loads=loads,
         rule=structure.failure_rule,
         removed=tuple(dict.fromkeys(structure.removed)),
@@ -51,8 +55,39 @@ def read_structure(entries: Mapping[str, Any], variables: dict[str, Variable], s
         max_failed=limits.failed or count + 1,
         pruning_exponent=structure.pruning_exponent,
         has_accident=bool(structure.accident),
-        gauges=tuple(name for name, gauge in assembly.gauges.items() if gauge.is_usual),
+        gauges=tuple(name for name, gauge in assembly.gauges.items() if gauge.is_usual and not scope.has_life),
+        wear=_wear(structure.wear, assembly.components, scope),
+        repair=structure.repair,
     )
+
+
+def _check_for_life(structure: StructureEntries, scope: Scope) -> None:
+    for key in ("wear", "repair"):
+        if getattr(structure, key) is not None and not scope.has_life:
+            raise InputError(f"structure.{key}: needs a life, such as life: 25 years")
+    if scope.has_life and structure.rule != "sequential":
+        raise InputError("structure.rule: in a life each capacity is drawn once and followed; give sequential")
+
+
+def _with_offset_gauge(assembly: Assembly) -> Assembly:
+    """In a life the offset is a node only if it is asked for, like any gauge."""
+    return replace(assembly, gauges={OFFSET: Gauge(OFFSET, LENGTH, "The offset"), **assembly.gauges})
+
+
+def _wear(entry: Any, components: Sequence[str], scope: Scope) -> dict[str, Term]:
+    """One margin for all the components, or one each for some."""
+    if entry is None:
+        return {}
+    with within("structure.wear"):
+        if not isinstance(entry, Mapping):
+            return dict.fromkeys(components, margin(entry, scope))
+        margins = {}
+        for name, own in entry.items():
+            if name not in components:
+                raise unknown("component", name, components)
+            with within(name):
+                margins[name] = margin(own, scope)
+        return margins
 
 
 def _type(entries: Mapping[str, Any]) -> type[StructureEntries]:

@@ -17,7 +17,8 @@ from bnrel.probability.parameters import POSITIVE, discrete_law, law_by_quantile
 
 MAX_BINS = 1000
 LARGEST_COV = 4  # a larger one is surely a percentage
-OPTIONS = ("truncated", "lower_bound", "maximum_of", "minimum_of", "bins", "epistemic")
+FLAGS = ("epistemic", "per_component", "yearly")
+OPTIONS = ("truncated", "lower_bound", "maximum_of", "minimum_of", "bins", *FLAGS)
 OTHER_NAMES = dict.fromkeys(("gpd", "generalised_pareto", "generalized_pareto", "genpareto"), "gen_pareto")
 OTHER_NAMES |= {"student_t": "student", "t": "student"}
 MODIFIERS = ("lower_bound", "maximum_of", "minimum_of")
@@ -39,6 +40,8 @@ class Distribution:
     build: Callable[[Mapping[str, Array]], Law] = field(repr=False)
     bins: int | None = None
     epistemic: bool = False
+    per_component: bool = False
+    yearly: bool | None = None  # None if the model does not say
     labels: tuple[str, ...] = ()  # of a categorical variable whose values 0, 1, ... only stand for these names
 
     @property
@@ -48,6 +51,10 @@ class Distribution:
     @property
     def is_categorical(self) -> bool:
         return self.kind == "categorical"
+
+    @property
+    def is_clock(self) -> bool:
+        return self.kind == "clock"
 
     @property
     def in_own_unit(self) -> dict[str, Term]:
@@ -64,7 +71,10 @@ class Distribution:
         return [term for name, term in self.parameters.items() if name.startswith(f"{key}.")]
 
     def law(self, values: Values) -> Law:
-        given = {key: term(values) for key, term in self.parameters.items()}
+        return self.law_with({key: term(values) for key, term in self.parameters.items()})
+
+    def law_with(self, given: Values) -> Law:
+        """From the values of its parameters."""
         with np.errstate(all="ignore"):
             law = self.build(given)
         if self.listed("truncated"):
@@ -143,6 +153,11 @@ def certain(term: Term) -> Distribution:
     return Distribution("certain", {"value": term}, lambda given: Certain(given["value"]))
 
 
+def clock(first: Quantity) -> Distribution:
+    """A variable that a life sets, year by year. It is no constant, and anywhere else it has its ``first`` value."""
+    return replace(certain(first), kind="clock")
+
+
 def among(probabilities: Mapping[str, float]) -> Distribution:
     """A choice among names, each of which stands for its position."""
     parameters: dict[str, Term] = {}
@@ -183,10 +198,17 @@ def parse_distribution(entry: Any) -> Distribution:
     count = None if edges else entry.get("bins")
     if count is not None and not 2 <= count <= MAX_BINS:
         raise InputError(f"bins: must be a list of edges, or a count from 2 to the limit of {MAX_BINS}")
-    epistemic = entry.get("epistemic", False)
-    if not isinstance(epistemic, bool):
-        raise InputError("epistemic: must be true or false")
-    return replace(distribution, parameters=parameters | edges, bins=count, epistemic=epistemic)
+    return replace(distribution, parameters=parameters | edges, bins=count, **_flags(entry))
+
+
+def _flags(entry: Mapping[str, Any]) -> dict[str, Any]:
+    flags = {key: entry[key] for key in FLAGS if key in entry}
+    for key, flag in flags.items():
+        if not isinstance(flag, bool):
+            raise InputError(f"{key}: must be true or false")
+        if flag and key != "epistemic" and flags.get("epistemic"):
+            raise InputError(f"{key}: an epistemic variable has one value, for all components and in all years")
+    return flags
 
 
 def _is_in_own_unit(key: str) -> bool:

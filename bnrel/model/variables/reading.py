@@ -1,6 +1,7 @@
 """Reading a model's variables, in an order in which each can be computed from those before it."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from graphlib import CycleError, TopologicalSorter
 from typing import Any
 
@@ -8,8 +9,9 @@ import numpy as np
 
 from bnrel.arrays import Array
 from bnrel.errors import InputError, unknown, within
-from bnrel.model.quantities.terms import Quantity, Scope, Term, Values, parse_term
+from bnrel.model.quantities.terms import Quantity, Renamed, Scope, Term, Values, parse_term
 from bnrel.model.quantities.units import FORCE, KILONEWTON, Unit
+from bnrel.model.variables.cracks import crack_variable
 from bnrel.model.variables.distributions import Distribution, is_distribution, parse_distribution
 from bnrel.model.variables.long_term import GumbelFit
 from bnrel.model.variables.responses import response_variables, tendon_variable
@@ -19,8 +21,12 @@ Parsed = Variable | GumbelFit  # a fit becomes a distribution once the variables
 
 
 def parse_variable(entry: Any) -> Variable:
+    if isinstance(entry, Distribution):
+        return entry
     if _has_key(entry, "tendon"):
         return tendon_variable(entry)
+    if _has_key(entry, "crack"):
+        return crack_variable(entry)
     return parse_distribution(entry) if is_distribution(entry) else parse_term(entry)
 
 
@@ -36,6 +42,23 @@ def in_order(variables: Mapping[str, Parsed], wanted: Iterable[str]) -> list[str
             else:
                 ordered[pending.pop()] = None
     return list(ordered)
+
+
+def with_readers(variables: Mapping[str, Variable], names: Iterable[str]) -> set[str]:
+    """These names, and all the variables that read them or read one that does. The ``variables`` are in order."""
+    found = set(names)
+    for name, variable in variables.items():
+        if not found.isdisjoint(variable.names):
+            found.add(name)
+    return found
+
+
+def renamed(variable: Variable, others: Mapping[str, str]) -> Variable:
+    """The same variable, reading ``others`` in place of some names."""
+    if not isinstance(variable, Distribution):
+        return Renamed(variable, others)
+    parameters = {key: Renamed(term, others) if term.names else term for key, term in variable.parameters.items()}
+    return replace(variable, parameters=parameters)
 
 
 def read_variables(entries: Mapping[str, Any], responses: Mapping[str, Any], scope: Scope) -> dict[str, Variable]:

@@ -45,7 +45,7 @@ class Rao(NamedTuple):
     unit: Unit | None
 
 
-def _terms(
+def named_terms(
     entry: Any, wanted: Mapping[str, Unit], optional: tuple[str, ...] = (), words: tuple[str, ...] = ()
 ) -> dict[str, Term]:
     """The terms under the ``wanted`` keys. The keys in ``words`` are the caller's to read."""
@@ -70,12 +70,12 @@ def tendon_variable(entry: Mapping[str, Any]) -> Formula:
     if kind not in TENDON_FORMULAS:
         raise unknown("tendon formula", kind, TENDON_FORMULAS)
     wanted = TENDON | ({"about": LENGTH} if kind == "linearised_force" else {})
-    return Formula(TENDON_FORMULAS[kind], _terms(entry, wanted, words=("tendon",)), FORCE, wanted)
+    return Formula(TENDON_FORMULAS[kind], named_terms(entry, wanted, words=("tendon",)), FORCE, wanted)
 
 
 def response_variables(name: str, entry: Any) -> dict[str, Formula]:
     """The variables that one of the ``responses`` stands for."""
-    _terms(entry, {}, words=("sea", "cylinder", "rao"))
+    named_terms(entry, {}, words=("sea", "cylinder", "rao"))
     if ("cylinder" in entry) == ("rao" in entry):
         raise InputError("give one, and only one, of cylinder and rao")
     with within("sea"):
@@ -103,7 +103,7 @@ def response_variables(name: str, entry: Any) -> dict[str, Formula]:
 
 
 def _sea(entry: Any) -> dict[str, Term]:
-    sea = _terms(entry, SEA, ("tp", "tz", "gamma"), ("spectrum",))
+    sea = named_terms(entry, SEA, ("tp", "tz", "gamma"), ("spectrum",))
     spectrum = str(entry.get("spectrum")).lower()
     if spectrum not in PEAK_ENHANCEMENT:
         raise unknown("spectrum", entry.get("spectrum", ""), PEAK_ENHANCEMENT)
@@ -119,7 +119,7 @@ def _sea(entry: Any) -> dict[str, Term]:
 
 
 def _cylinder(entry: Any) -> Rao:
-    stated = _terms(entry, CYLINDER | PITCHING, optional=("density", *PITCHING), words=("motion",))
+    stated = named_terms(entry, CYLINDER | PITCHING, optional=("density", *PITCHING), words=("motion",))
     given, motion = {"density": Quantity(SEAWATER_DENSITY)} | stated, entry.get("motion", "surge")
     if motion not in ("surge", "pitch"):
         raise unknown("motion", motion, ("surge", "pitch"))

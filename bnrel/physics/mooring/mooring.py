@@ -137,6 +137,13 @@ class Mooring:
         ends = self._ends([(x, y, z) for x, y, z in rigging.state[: 3 * len(self.junctions)].reshape(-1, 3)])
         return [shape(pieces, *np.array(own)) for pieces, own in zip(solved.pieces[0], ends, strict=True)]
 
+    def hangs_and_lies(self, line: int, segment: int) -> tuple[bool, bool]:
+        """Whether any of a heavy segment hangs at rest, and whether any of it lies on the seabed."""
+        _, solved = self._rest
+        pieces = solved.pieces[0][line]
+        weights = pieces["weight"][(pieces["segment"] == segment) & (pieces["length"] > 0)]
+        return bool(weights.any()), not weights.all()
+
     @cached_property
     def ends(self) -> list[tuple[Point, Point]]:
         """Of each line, with the junctions where they are given."""

@@ -4,13 +4,13 @@ import math
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
-from typing import TypeVar
+from typing import Any
 
 import numpy as np
 
 from bnrel.arrays import Array, stacked
 from bnrel.model.problem import Problem
-from bnrel.model.quantities.terms import Function, Values
+from bnrel.model.quantities.terms import Function, Renamed, Values
 from bnrel.model.quantities.units import Unit
 from bnrel.model.structures.own_solver import OwnSolver
 from bnrel.physics.structure import Response, Structure
@@ -29,16 +29,17 @@ MOST_REMEMBERED = 200_000  # cases of a user's solver
 # A solver's arguments and its response as named arrays. No name of a load can collide with these.
 LOST, CAPACITIES, WARNING_PREFIX, READING_PREFIX = "(lost)", "(capacities)", "caution: ", "reading: "
 
-Entry = TypeVar("Entry")
-
 
 def dispatched(problem: Problem, calls: Calls) -> Problem:
     """The same problem, with its solver and its Python functions called through ``calls``."""
 
-    def with_functions(entries: Mapping[str, Entry]) -> dict[str, Entry | DispatchedFunction]:
-        return {n: DispatchedFunction(own, calls) if isinstance(own, Function) else own for n, own in entries.items()}
+    def through_calls(entry: Any) -> Any:
+        if isinstance(entry, Renamed):
+            return replace(entry, term=through_calls(entry.term))
+        return DispatchedFunction(entry, calls) if isinstance(entry, Function) else entry
 
-    variables, limit_states = with_functions(problem.variables), with_functions(problem.limit_states)
+    variables = {name: through_calls(variable) for name, variable in problem.variables.items()}
+    limit_states = {name: through_calls(term) for name, term in problem.limit_states.items()}
     structure = problem.structure
     if structure:
         solver = structure.assembly.solver

@@ -17,6 +17,7 @@ from bnrel.model.structures.mooring.anchors import Anchor
 from bnrel.model.structures.mooring.assumptions import assumptions_of
 from bnrel.model.structures.mooring.built import Built, segment_name
 from bnrel.model.structures.mooring.changes import Change
+from bnrel.model.structures.mooring.corrosion import with_corrosion
 from bnrel.model.structures.mooring.from_file import built_from_file, with_static_stiffness
 from bnrel.model.structures.mooring.from_lines import built_from_lines, named
 from bnrel.model.structures.mooring.line_types import LineType
@@ -81,7 +82,8 @@ class MooringEntries(StructureEntries):
     def assemble(self, scope: Scope) -> Assembly:
         self.one_of("lines", "moordyn")
         built = self._from_file(scope) if self.moordyn else self._from_lines()
-        built, strengths = with_strengths(pretensioned(built, self._pretension_places(), scope), scope)
+        built = pretensioned(built, self._pretension_places(), scope)
+        built, strengths = with_strengths(with_corrosion(built, scope), scope)
         self._check_weather()
         hull, hydrodynamics, density = None, None, built.density or SEAWATER_DENSITY
         if self.vessel:

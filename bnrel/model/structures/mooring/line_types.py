@@ -1,15 +1,20 @@
 """A mooring's ``line_types``."""
 
-from typing import Annotated, Self
+from collections.abc import Mapping, Sequence
+from functools import reduce
+from typing import Annotated, Any, Self
 
-from pydantic import AfterValidator, model_validator
+import numpy as np
+from pydantic import AfterValidator, PlainValidator, ValidationInfo, model_validator
 
 from bnrel.arrays import Array
 from bnrel.errors import InputError
 from bnrel.model.entries import Capacity, Coefficient, Entries, Force, Length, Scatter, choice, constant, term
-from bnrel.model.quantities.terms import Formula, Quantity, Term
-from bnrel.model.quantities.units import FORCE, FORCE_PER_LENGTH, MASS_PER_LENGTH, ONE
+from bnrel.model.quantities.terms import Formula, Quantity, Scope, Term
+from bnrel.model.quantities.units import FORCE, FORCE_PER_LENGTH, MASS_PER_LENGTH, ONE, SPEED
+from bnrel.model.structures.corrosion import Rate
 from bnrel.model.variables.distributions import Distribution, parametric
+from bnrel.model.variables.reading import check, parse_variable
 from bnrel.physics.constants import GRAVITY
 from bnrel.physics.mooring.chain import GRADES, LINKS, THICKEST, breaking_load
 from bnrel.physics.mooring.parts import Flow, Segment, StormStiffness
@@ -20,6 +25,23 @@ USUAL_LINK = "studless"
 ROUNDING = 0.01  # relative, of a weight as it is typed
 
 Strain = Annotated[float, constant(ONE)]
+
+
+class Zones(Entries):
+    """The rate at which a chain loses its diameter in each."""
+
+    splash: Rate | None = None
+    catenary: Rate | None = None
+    seabed: Rate | None = None
+
+
+def _rate_or_zones(entry: Any, info: ValidationInfo) -> Any:
+    scope = info.context or Scope()
+    if isinstance(entry, Mapping) and "dist" not in entry:
+        return Zones.read(entry, scope)
+    rate = parse_variable(entry)
+    check(rate, scope, SPEED)
+    return rate
 
 
 class Chain(Entries):
@@ -33,6 +55,7 @@ class Chain(Entries):
     cov: Scatter
     link: Annotated[str, choice(*LINKS)] | None = None
     bias: Annotated[Term, term(ONE, "positive")] = Quantity(1.0)
+    corrosion: Annotated[Any, PlainValidator(_rate_or_zones)] = None
 
     @model_validator(mode="after")
     def _is_nominal(self) -> Self:
@@ -50,13 +73,16 @@ class Chain(Entries):
         link = LINKS[self.link or USUAL_LINK]
         return {"wet_weight": link.wet_weight(self.diameter), "axial_stiffness": link.axial_stiffness(self.diameter)}
 
-    def capacity(self) -> Distribution:
+    def capacity(self, corroded: Sequence[Term] = ()) -> Distribution:
+        """It goes with the area of the least of any ``corroded`` diameters."""
         nominal = breaking_load(self.grade, self.diameter)
 
-        def mean_strength(bias: Array) -> Array:
-            return bias * nominal
+        def mean_strength(bias: Array, **diameters: Array) -> Array:
+            least = reduce(np.minimum, diameters.values(), np.array(self.diameter))
+            return bias * nominal * (least / self.diameter) ** 2
 
-        return parametric("lognormal", mean=Formula(mean_strength, {"bias": self.bias}, FORCE), cov=self.cov)
+        arguments = {"bias": self.bias} | {f"diameter_{i}": each for i, each in enumerate(corroded, 1)}
+        return parametric("lognormal", mean=Formula(mean_strength, arguments, FORCE), cov=self.cov)
 
 
 CurvePoints = Annotated[tuple[tuple[Strain, Annotated[float, constant(FORCE)]], ...], AfterValidator(curve_through)]

@@ -5,13 +5,13 @@ distribution F(x) / F(h) (Smith 1986). So each storm's height is the model's own
 All that goes with a storm, such as its period and its wind, is drawn afresh given that height.
 """
 
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable
 from dataclasses import replace
 
 from bnrel.model.quantities.expressions import Expression
 from bnrel.model.quantities.terms import Renamed, Scope
 from bnrel.model.variables.distributions import Distribution
-from bnrel.model.variables.reading import Variable, in_order
+from bnrel.model.variables.reading import Variable, in_order, renamed
 from bnrel.physics.mooring.storms import in_storm
 
 
@@ -21,7 +21,7 @@ def behind(names: Iterable[str], scope: Scope) -> list[str]:
 
 
 def is_chance(variable: Variable) -> bool:
-    return isinstance(variable, Distribution) and not variable.epistemic
+    return isinstance(variable, Distribution) and not (variable.epistemic or variable.is_clock)
 
 
 def drawn_afresh(read: Iterable[str], lasting: Collection[str], scope: Scope) -> list[str]:
@@ -38,14 +38,7 @@ def drawn_afresh(read: Iterable[str], lasting: Collection[str], scope: Scope) ->
 def copied(afresh: Collection[str], storm: int, ranked: str, scope: Scope) -> dict[str, Variable]:
     """The variables of one more storm, by their new names. The ``ranked`` one is the next lower."""
     others = {name: in_storm(name, storm) for name in afresh}
-    copies = {others[name]: _renamed(scope.variables[name], others) for name in afresh}
+    copies = {others[name]: renamed(scope.variables[name], others) for name in afresh}
     own, before = copies[others[ranked]], Renamed(Expression.parse(ranked), {ranked: in_storm(ranked, storm - 1)})
     assert isinstance(own, Distribution)
     return copies | {others[ranked]: replace(own, parameters={**own.parameters, "truncated.high": before})}
-
-
-def _renamed(variable: Variable, others: Mapping[str, str]) -> Variable:
-    if not isinstance(variable, Distribution):
-        return Renamed(variable, others)
-    parameters = {key: Renamed(term, others) if term.names else term for key, term in variable.parameters.items()}
-    return replace(variable, parameters=parameters)

@@ -1,7 +1,7 @@
 """The loads of a mooring in a sea: those of the highest storm, and of each of the others."""
 
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -65,12 +65,10 @@ class NewVariables:
     """Those that the structure brings."""
 
     scope: Scope
-    added: dict[str, Variable] = field(default_factory=dict)
 
     def add(self, name: str, variable: Variable) -> None:
         if name in self.scope.units:
             raise InputError(f"the name of its random {name} collides with one of the variables; choose another")
-        self.added[name] = variable
         enter(name, variable, self.scope)
 
     def term(self, name: str, variable: Variable) -> Term:
@@ -117,7 +115,6 @@ def sea_loads(
     errors = tuple(behind(of_period[storms.MODEL_ERROR].names, scope))
     computed = (storms.COMPUTED_TENSION,) if errors else ()
     record = Storms(
-        variables=new.added,
         weather=of_weather,
         heading=of_storm[condition("heading")].names,
         peaks=names_in(peaks.values()),
@@ -129,7 +126,7 @@ def sea_loads(
     )
     chance = [name for name in afresh if is_chance(scope.variables[name]) and name not in record.peaks]
     scope.warnings += [_drawn_too_often(name, count) for name in chance if copies and _is_greatest(name, ranked, scope)]
-    assumptions = [*_of_storms(count, chance), *_of_rated(rated)]
+    assumptions = [*_of_storms(count, chance, scope.has_life), *_of_rated(rated)]
     return SeaLoads(of_storm | of_period, others, record, 1 + len(copies), 1 + len(copies) + len(rated), assumptions)
 
 
@@ -223,13 +220,15 @@ def _ranked(sea: Sea, hs: Term, scope: Scope) -> tuple[str | None, int]:
     return ranked, count
 
 
-def _of_storms(count: int, afresh: list[str]) -> list[str]:
+def _of_storms(count: int, afresh: list[str], has_life: bool) -> list[str]:
     if count < 2:
         return ["Only one sea state is followed."]
     return [
         f"The period's {count} highest storms are followed, each as its peak for the duration, and each with its "
         f"own {listed(afresh, MOST_NAMED)}. The nodes of those are of the highest.",
-        "A line that breaks is replaced before the next storm.",
+        "A broken line is missed in the rest of its storm and in later years, but not in that year's other storms."
+        if has_life
+        else "A line that breaks is replaced before the next storm.",
     ]
 
 

@@ -1,0 +1,219 @@
+"""Evidence in a life: what was seen or done, and when.
+
+``eddy = nothing in year 8``, ``line_2 replaced on 2021-06-30``.
+"""
+
+import math
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from datetime import date
+from typing import NamedTuple
+
+from bnrel.errors import InputError, excerpt, unknown, within
+from bnrel.model.evidence import Evidence, State, observe_state, observe_value, parse_evidence
+from bnrel.model.life import CLOCKS, Life, read_date
+from bnrel.model.node_names import NO_YES, NOTHING_FOUND, REMOVED, REPLACED, SAFE_FAILED, SYSTEM
+from bnrel.model.problem import Problem
+from bnrel.model.variables.reading import in_order, with_readers
+from bnrel.probability.observation import Observation
+
+WHEN = re.compile(r"(?is)(.*?)\s+(?:in\s+year\s*(\d+)|on\s+(\d+-\d+-\d+))\s*")
+LOOSE_YEAR = re.compile(r"(?i)\s(in|by|at|after|on|until|before)\s+(years?\b|\d)")
+SAY_WHEN = "end it with its year or its date, as in 'in year 10' or 'on 2021-06-30'"
+
+
+class Timed(NamedTuple):
+    """Evidence, with its year or its date, or neither."""
+
+    evidence: Evidence
+    year: int | None
+    day: date | None
+
+    def time(self, years: int, installed: date | None) -> float | None:
+        """In years from new. Evidence of a year is at that year's end."""
+        if self.day is None:
+            if self.year is not None and not 1 <= self.year <= years:
+                raise InputError(f"the life has the years 1 to {years}")
+            return self.year
+        if installed is None:
+            raise InputError("a date needs the day on which the life began; give the model installed: 2012-06-30")
+        time = _years_between(installed, self.day)
+        if not 0 <= time <= years:
+            raise InputError(f"that is not within the {years} years from {installed}")
+        return time
+
+
+@dataclass(frozen=True)
+class Finding:
+    """Of a variable, an inspection, a gauge or a state; or, with nothing ``seen``, of what was done to a component."""
+
+    text: str
+    name: str
+    time: float
+    seen: Observation = Observation()  # noqa: RUF009, which is frozen
+
+    @property
+    def year(self) -> int:
+        return max(math.ceil(self.time), 1)
+
+
+@dataclass(frozen=True)
+class Findings:
+    """All the evidence on a life, by kind and in order of time.
+
+    Attributes
+    ----------
+    measured
+        Of variables and inspections, which take no solver.
+    gauged
+        Of the offset and the gauges.
+    states
+        Of the components, the limit states and the system, at a year's end.
+    removed, replaced
+        A component is removed before its year's load, and replaced after it.
+    """
+
+    texts: tuple[str, ...] = ()
+    measured: tuple[Finding, ...] = ()
+    gauged: tuple[Finding, ...] = ()
+    states: tuple[Finding, ...] = ()
+    removed: tuple[Finding, ...] = ()
+    replaced: tuple[Finding, ...] = ()
+
+    @property
+    def has_density(self) -> bool:
+        """Whether any is a measurement or an exact value, which has no probability."""
+        return any(each.seen.value is not None for each in (*self.measured, *self.gauged))
+
+
+def parse_timed(text: str) -> Timed:
+    match = WHEN.fullmatch(text) if isinstance(text, str) else None
+    with within(f"evidence '{excerpt(str(text))}'"):
+        if not match and isinstance(text, str) and LOOSE_YEAR.search(text):
+            raise InputError(SAY_WHEN)
+        day = read_date(match[3]) if match and match[3] else None
+    evidence = parse_evidence(match[1] if match else text)
+    return Timed(evidence, int(match[2]) if match and match[2] else None, day)
+
+
+def parse_timeless(text: str) -> Evidence:
+    """For a model with no life."""
+    if isinstance(text, str) and WHEN.fullmatch(text):
+        raise InputError(f"evidence '{excerpt(text)}': a year or a date needs a life, such as life: 25 years")
+    return parse_evidence(text)
+
+
+def read_findings(problem: Problem, texts: Iterable[str]) -> tuple[Problem, Findings]:
+    """With the problem in which all that they are about can be a node."""
+    life, texts = problem.life, tuple(texts)
+    assert life
+    found: dict[str, list[Finding]] = {kind: [] for kind in ("measured", "gauged", "states", REMOVED, REPLACED)}
+    for text in texts:
+        timed = parse_timed(text)
+        with within(f"evidence '{excerpt(text)}'"):
+            name = known_name(problem, timed.evidence.node)
+            problem = problem.keeping(problem.numeric_among([name]))
+            kind, finding = _finding(problem, life, text, timed._replace(evidence=replace(timed.evidence, node=name)))
+        if finding:
+            found[kind].append(finding)
+    by_time = {
+        kind: tuple(sorted(own, key=lambda each: (each.time, each.name, each.text))) for kind, own in found.items()
+    }
+    findings = Findings(texts, **by_time)
+    _refuse_unstated_replacement(problem, findings)
+    return problem, findings
+
+
+def known_name(problem: Problem, name: str) -> str:
+    """As the model spells it. Refuses one that cannot be asked about, and says why."""
+    if name in problem.copies:
+        raise InputError(f"{name} is per component; name one, such as {problem.copies[name][0]}")
+    if name in problem.constants or name in CLOCKS:
+        raise InputError(f"{name} is not uncertain; a constant can be changed with --set or overrides")
+    known = sorted({SYSTEM, *problem.names} - {*problem.constants, *CLOCKS, *problem.of_other_storms})
+    alike = [name] if name in known else [other for other in known if other.lower() == name.lower()]
+    if len(alike) != 1:
+        raise unknown("node", name, known)
+    return alike[0]
+
+
+def changing(problem: Problem) -> set[str]:
+    """The variables that differ from year to year."""
+    assert problem.life
+    return with_readers(problem.variables, [*CLOCKS, *problem.life.yearly])
+
+
+def doubts_of_renewal(problem: Problem, renewed: Iterable[str]) -> list[str]:
+    """A component that ages by ``year`` and not by ``age`` is as old as the structure, whenever it is replaced."""
+    assert problem.structure
+    for component in renewed:
+        capacities = [each.capacity for each in problem.strengths if problem.components[each.component] == component]
+        readers = [*capacities, *([problem.structure.wear[component]] if component in problem.structure.wear else [])]
+        read = [name for reader in readers for name in reader.names if name in problem.variables]
+        if "year" in in_order(problem.variables, read):
+            return [f"{component} reads year, which goes on when it is replaced; for a new one, let it read age"]
+    return []
+
+
+def _finding(problem: Problem, life: Life, text: str, timed: Timed) -> tuple[str, Finding | None]:
+    """Its kind, and the finding if it says anything."""
+    evidence, time = timed.evidence, timed.time(life.years, life.installed)
+    name, said = evidence.node, evidence.state.lower() if isinstance(evidence, State) else ""
+    if said in (REMOVED, REPLACED):
+        if name not in problem.components:
+            raise InputError(f"only a component can be {said}")
+        if said == REPLACED and time is None:
+            raise InputError(SAY_WHEN)
+        return said, Finding(text, name, time or 0.0)
+    if name in (SYSTEM, *problem.components, *problem.limit_states):
+        seen, time = observe_state(evidence, SAFE_FAILED), life.years if time is None else time
+        year = max(math.ceil(time), 1) if seen.says_failed else math.floor(time)  # the rest of the year is not known
+        return "states", Finding(text, name, year, seen) if year else None
+    is_lasting = name in problem.variables and name not in changing(problem)
+    if time is None and not is_lasting:
+        raise InputError(f"{name} differs from year to year; {SAY_WHEN}")
+    kind = "measured" if name in problem.variables or name in problem.inspections else "gauged"
+    return kind, Finding(text, name, time or 0.0, _observation(problem, evidence))
+
+
+def _observation(problem: Problem, evidence: Evidence) -> Observation:
+    name = evidence.node
+    if name in problem.inspections:
+        return observe_state(evidence, NOTHING_FOUND)
+    if name in problem.labelled:
+        return observe_state(evidence, problem.labelled[name])
+    if name in problem.gauges and not problem.gauges[name].unit:
+        return observe_state(evidence, NO_YES)
+    if isinstance(evidence, State):
+        raise InputError(f"{name} is numeric; give a value, a range or a measurement")
+    seen = observe_value(
+        evidence, problem.unit_of(name), name in problem.random and problem.random[name].is_categorical
+    )
+    if seen.exact is not None and name not in problem.variables:
+        raise InputError("in a life, a reading needs its error, as in offset = 20 m +- 1 m")
+    return seen
+
+
+def _refuse_unstated_replacement(problem: Problem, findings: Findings) -> None:
+    """With ``repair``, a component that was lost and is measured later may be the old one or a new one."""
+    if not problem.structure or problem.structure.repair is None:
+        return
+    for loss in (each for each in findings.states if each.seen.says_failed):
+        for later in findings.measured:
+            is_stated = any(each.name == loss.name and loss.year <= each.year for each in findings.replaced)
+            if problem.owners.get(later.name) == loss.name and later.year > loss.year and not is_stated:
+                raise InputError(
+                    f"evidence '{later.text}' follows '{loss.text}'; say when it was replaced, "
+                    f"as in '{loss.name} replaced in year {loss.year}'"
+                )
+
+
+def _years_between(start: date, end: date) -> float:
+    """Each anniversary is a whole number."""
+
+    def anniversary(years: int) -> date:
+        return date(start.year + years, start.month, 1) + (start - start.replace(day=1))
+
+    whole = end.year - start.year - (end < anniversary(end.year - start.year))
+    return whole + (end - anniversary(whole)) / (anniversary(whole + 1) - anniversary(whole))

@@ -1,0 +1,45 @@
+"""A size that corrodes at a steady rate, as two variables of each component that has it: the rate, and what is left."""
+
+from dataclasses import replace
+from typing import Annotated
+
+from bnrel.errors import InputError
+from bnrel.model.entries import varying
+from bnrel.model.quantities.terms import Formula, Quantity, Renamed, Scope, Term, parse_term
+from bnrel.model.quantities.units import LENGTH, SPEED, parse_unit
+from bnrel.model.variables.distributions import Distribution
+from bnrel.model.variables.reading import Variable, enter, median_of
+from bnrel.physics.constants import YEAR
+from bnrel.physics.deterioration import corroded
+
+FASTEST = 0.05 / YEAR  # m/s: a rate beyond this has lost its unit
+
+Rate = Annotated[Variable, varying(SPEED)]
+
+
+def corroding(place: str, prefix: str, size: str, new: float, rate: Variable, scope: Scope) -> Term:
+    """What is left of the ``size``. A component's variables end in ``prefix`` and then ``corrosion``, or the size.
+
+    ``place`` is unique to the line type or the section. A rate that is a distribution is drawn for each component.
+    """
+    if not scope.has_life:
+        raise InputError("needs a life, such as life: 25 years")
+    if not 0 <= (usual := median_of(rate, scope)) <= FASTEST:
+        raise InputError(f"expected a rate of loss such as 0.4 mm/year; it is {parse_unit('mm/year').show(usual)}")
+    if isinstance(rate, Distribution):
+        if rate.yearly or rate.epistemic:
+            raise InputError(
+                "the rate is drawn once for each component; put what is common in a variable that it reads"
+            )
+        rate = _own(place, f"{prefix}corrosion", replace(rate, yearly=False), scope)
+    arguments = {"new": Quantity(new, LENGTH), "rate": rate, "age": parse_term("age")}
+    left = _own(place, prefix + size, Formula(corroded, arguments, LENGTH), scope)
+    scope.units[left.names[0]] = parse_unit("mm")
+    return left
+
+
+def _own(place: str, ending: str, variable: Variable, scope: Scope) -> Term:
+    name = f"the {ending} of {place}"
+    enter(name, variable, scope)
+    scope.ready_made[name] = ending
+    return Renamed(parse_term("size"), {"size": name})
