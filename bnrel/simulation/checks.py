@@ -1,7 +1,7 @@
 """What must be refused, or warned of, once a run's outcomes are in."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from bnrel.errors import InputError
 from bnrel.model.quantities.units import ONE, Unit
 from bnrel.simulation.cascade.branches import group_by_configuration, losses
 from bnrel.simulation.cascade.event_tree import Cascade
-from bnrel.simulation.outcomes import Outcomes
+from bnrel.simulation.outcomes import Outcomes, Undefined
 
 # A NaN passes only if its probability is below both.
 NEGLIGIBLE_NAN, NEGLIGIBLE_NAN_SHARE = 1e-9, 1e-3  # the second of the failure probability
@@ -26,13 +26,16 @@ NOTABLE_PRUNING = 0.05  # of the failure probability
 
 
 def refuse_undefined(outcomes: Outcomes, units: Mapping[str, Unit | None]) -> None:
+    refuse_nan(outcomes.undefined, float(log_sum(outcomes.log_weight_in(outcomes.failed))), units)
+
+
+def refuse_nan(cases: Sequence[Undefined], log_failure: float, units: Mapping[str, Unit | None]) -> None:
     """A NaN is an error, unless it lies so far out that only our wide search would ever go there."""
     log_limit = np.log(NEGLIGIBLE_NAN)
-    log_failure = log_sum(outcomes.log_weight_in(outcomes.failed))
     if log_failure > -np.inf:
         log_limit = min(log_limit, log_failure + np.log(NEGLIGIBLE_NAN_SHARE))
-    for entry in dict.fromkeys(undefined.entry for undefined in outcomes.undefined):
-        found = [undefined for undefined in outcomes.undefined if undefined.entry == entry]
+    for entry in dict.fromkeys(undefined.entry for undefined in cases):
+        found = [undefined for undefined in cases if undefined.entry == entry]
         log_probability = log_sum(np.array([undefined.log_weight for undefined in found]))
         if log_probability > log_limit:
             likeliest = max(found, key=lambda undefined: undefined.log_weight)
@@ -95,7 +98,7 @@ def cascade_warnings(cascade: Cascade, outcomes: Outcomes) -> list[str]:
 
 
 def _as_at(example: Mapping[str, float], units: Mapping[str, Unit | None]) -> str:
-    values = [f"{name} = {(units[name] or ONE).show(value)}" for name, value in example.items()]
+    values = [f"{name} = {(units.get(name) or ONE).show(value)}" for name, value in example.items()]
     return f", as at {', '.join(values[:MOST_EXAMPLE_VALUES])}" if values else ""
 
 

@@ -1,6 +1,6 @@
 """The independent subsystems of a model, which are simulated one by one."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -67,19 +67,7 @@ class Subsystem:
 
     @cached_property
     def alike_axes(self) -> list[Array]:
-        """The axes that densities are fitted along: all but those of the lesser storms.
-
-        Then, for each of those storms, the same with its own in place of the highest's. What makes one storm bad, such
-        as its wind, makes any bad. Its height is the exception: that is high only if the highest is.
-        """
-        if not (storms := self.storms):
-            return [np.arange(self.space.dimensions)]
-        axes, fitted = self.space.axes, [name for name in self.space.random if name not in storms.of_other_storms]
-        swaps = [
-            {name: copy for name, copy in each.items() if name != storms.ranked and copy in axes}
-            for each in storms.copies
-        ]
-        return [np.array([axes[swap.get(name, name)] for name in fitted]) for swap in [{}, *swaps]]
+        return alike_axes(list(self.space.random), self.storms)
 
     def widened_prior(self, stds: tuple[float, ...]) -> GaussianMixture:
         return replace(GaussianMixture.centred(len(self.alike_axes[0]), stds), dimensions=self.alike_axes[0])
@@ -110,6 +98,24 @@ class Subsystem:
     def log_weight_with_evidence(self, outcomes: Outcomes, event: Array | bool = True) -> Array:
         """The outcomes' log-weights times the evidence's likelihood, and minus infinity outside any ``event``."""
         return np.where(event, outcomes.log_weight + self.log_likelihood(outcomes), -np.inf)
+
+
+def alike_axes(names: Sequence[str], storms: Storms | None) -> list[Array]:
+    """Among the axes of these variables, those that densities are fitted along: all but those of the lesser storms.
+
+    Then, for each of those storms, the same with its own in place of the highest's. What makes one storm bad, such
+    as its wind, makes any bad. Its height is the exception: that is high only if the highest is.
+    """
+    if not storms:
+        return [np.arange(len(names))]
+    axes, fitted = (
+        {name: axis for axis, name in enumerate(names)},
+        [name for name in names if name not in storms.of_other_storms],
+    )
+    swaps = [
+        {name: copy for name, copy in each.items() if name != storms.ranked and copy in axes} for each in storms.copies
+    ]
+    return [np.array([axes[swap.get(name, name)] for name in fitted]) for swap in [{}, *swaps]]
 
 
 def independent_subsystems(problem: Problem, observations: Mapping[str, Observation]) -> list[Subsystem]:

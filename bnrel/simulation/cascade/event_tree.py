@@ -21,17 +21,52 @@ from bnrel.simulation.cascade.path_nodes import PathNode
 LAST_WARNING_BIT = 15  # of two bytes; further warnings of a solver share it
 
 
-class Cascade(ABC):
-    """The event trees of one structure. ``observed`` only steers the effort towards branches that agree with it."""
+class Judge:
+    """Tells from a structure's response whether it has failed, and what its capacities must bear."""
 
-    def __init__(self, structure: StructuralSystem, observed: Mapping[PathNode, Observation]) -> None:
+    def __init__(self, structure: StructuralSystem) -> None:
         self.structure = structure
         self.components = structure.assembly.components
         self.capacities = Capacities(structure.assembly.strengths)
+        self.warning_bits: dict[str, int] = {}  # each warning of the solver so far, with its bit
+
+    def judged(self, response: Response, lost: Array, too_many_lost: Array) -> State:
+        """A case that has failed by its count of losses needs no answer from the solver."""
+        unanswered = np.zeros(len(lost), bool) if response.unknown is None else response.unknown
+        unknown = unanswered & ~too_many_lost
+        offset = np.where(response.stands, response.offset, np.inf)
+        offset[unanswered] = np.inf
+        offset[unknown] = 0.0
+        failed = (self.structure.is_past_limits(response) & ~unanswered) | too_many_lost
+        demands = response.demands[:, self.capacities.component, self.capacities.mode]
+        demands[lost[:, self.capacities.component] | (failed | unknown)[:, None]] = 0.0
+        if np.isnan(demands).any() or np.isnan(offset).any():
+            raise SolverError("the structure's solver returned NaN")
+        readings, occasions = self.structure.readings(response), response.readings.get(OCCASION, lost[:, :0])
+        return State(demands, offset, readings, failed, unknown, occasions, self._warning_bits(response))
+
+    def warnings_that_count(self, state: State) -> Array:
+        """A failed structure's demands go unused, so a warning of them is void. One of a collapse is not."""
+        storms = self.structure.assembly.storms
+        lasting = sum(1 << bit for message, bit in self.warning_bits.items() if storms and message in storms.lasting)
+        return np.where(~state.failed | np.isinf(state.offset), state.warning_bits, state.warning_bits & lasting)
+
+    def _warning_bits(self, response: Response) -> Array:
+        bits = np.zeros(len(response.stands), np.uint16)
+        for message, applies in response.cautions.items():
+            bit = self.warning_bits.setdefault(message, min(len(self.warning_bits), LAST_WARNING_BIT))
+            bits |= applies.astype(np.uint16) << bit
+        return bits
+
+
+class Cascade(Judge, ABC):
+    """The event trees of one structure. ``observed`` only steers the effort towards branches that agree with it."""
+
+    def __init__(self, structure: StructuralSystem, observed: Mapping[PathNode, Observation]) -> None:
+        super().__init__(structure)
         self.removed = np.isin(self.components, structure.removed)
         self.allocation = BranchAllocation.given(len(self.components), observed)
         self.watched: Sequence[Watched] | None = None  # the capacities to record; until they are chosen, all
-        self.warning_bits: dict[str, int] = {}  # each warning of the solver so far, with its bit
 
     @property
     @abstractmethod
@@ -89,7 +124,7 @@ class Cascade(ABC):
             case_loads |= {BROKEN: last, OCCASION: branches.occasion[first]}
         response = assembly.respond(lost, case_loads, branches.yielded if assembly.solver.ductile else None)
         too_many_lost = loss_count(branches.path[first]) >= self.structure.max_failed
-        return self._judged(response, lost, too_many_lost).take(case)
+        return self.judged(response, lost, too_many_lost).take(case)
 
     def _distinct_cases(self, branches: Branches, loads: Mapping[str, Array]) -> Groups:
         count = len(branches.draw)
@@ -101,31 +136,3 @@ class Cascade(ABC):
         if self.structure.has_accident:  # the path then does not tell all that is lost
             return group_by(same_loads.number, loss_count(branches.path), np.packbits(branches.lost, 1))
         return group_by(same_loads.number, np.sort(branches.path, 1) + 1)
-
-    def _judged(self, response: Response, lost: Array, too_many_lost: Array) -> State:
-        """A case that has failed by its count of losses needs no answer from the solver."""
-        unanswered = np.zeros(len(lost), bool) if response.unknown is None else response.unknown
-        unknown = unanswered & ~too_many_lost
-        offset = np.where(response.stands, response.offset, np.inf)
-        offset[unanswered] = np.inf
-        offset[unknown] = 0.0
-        failed = (self.structure.is_past_limits(response) & ~unanswered) | too_many_lost
-        demands = response.demands[:, self.capacities.component, self.capacities.mode]
-        demands[lost[:, self.capacities.component] | (failed | unknown)[:, None]] = 0.0
-        if np.isnan(demands).any() or np.isnan(offset).any():
-            raise SolverError("the structure's solver returned NaN")
-        readings, occasions = self.structure.readings(response), response.readings.get(OCCASION, lost[:, :0])
-        return State(demands, offset, readings, failed, unknown, occasions, self._warning_bits(response))
-
-    def warnings_that_count(self, state: State) -> Array:
-        """A failed structure's demands go unused, so a warning of them is void. One of a collapse is not."""
-        storms = self.structure.assembly.storms
-        lasting = sum(1 << bit for message, bit in self.warning_bits.items() if storms and message in storms.lasting)
-        return np.where(~state.failed | np.isinf(state.offset), state.warning_bits, state.warning_bits & lasting)
-
-    def _warning_bits(self, response: Response) -> Array:
-        bits = np.zeros(len(response.stands), np.uint16)
-        for message, applies in response.cautions.items():
-            bit = self.warning_bits.setdefault(message, min(len(self.warning_bits), LAST_WARNING_BIT))
-            bits |= applies.astype(np.uint16) << bit
-        return bits

@@ -64,7 +64,7 @@ def adapt(
             break
         normal, weight = _before_truncation(density, population.u[hits]), population.weight[hits]
         kept = density.mixtures if is_extra else start.mixtures
-        fits = _fits(dimensions, normal[:, dimensions], weight, is_extra, rng)
+        fits = tempered_fits(dimensions, normal[:, dimensions], weight, is_extra, rng)
         density = replace(density, mixtures=(*kept, *fits, *(replace(fits[0], dimensions=each) for each in others)))
         density = replace(density, shares=_best_shares(density.log_ratio_by_mixture(normal), fractions(weight)))
         is_even = len(population.weight) <= UNEVEN * effective_size(population.weight)
@@ -80,7 +80,7 @@ def _before_truncation(density: MixtureDensity, u: Array) -> Array:
     return normal
 
 
-def _fits(
+def tempered_fits(
     dimensions: Array, normal: Array, weight: Array, also_heavy: bool, rng: np.random.Generator
 ) -> list[GaussianMixture]:
     size = FIT_POINTS + FIT_POINTS_PER_DIMENSION * len(dimensions)

@@ -1,0 +1,136 @@
+"""The plan that the pilot runs start from: wide densities, and where each margin fails in a few of the years.
+
+A structure's cascades force their own failures, so only limit states and wear are searched.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from bnrel.arrays import Array
+from bnrel.model.quantities.terms import Term, branches_of
+from bnrel.simulation.life.effort import Plan
+from bnrel.simulation.life.lives import Setting
+from bnrel.simulation.life.proposals import Member, Proposal, SomeOf
+from bnrel.simulation.life.space import Values
+from bnrel.simulation.sampling.gaussian_mixture import GaussianMixture, fit_mixture
+from bnrel.simulation.sampling.markov_chains import Evaluation
+from bnrel.simulation.searches import CHAIN_INDEPENDENCE, LARGEST_MARGIN, SEARCHES
+from bnrel.simulation.subsystem import alike_axes
+
+WIDE_LASTING, WIDE_STORMS = (1.5, 2.2), (1.3, 2.0, 3.0)  # standard deviations
+# Storms in a year, and losses that are followed. A storm that is dear to solve is solved once, and serves every year.
+# With wear, a life can fail in only a few of its years, so many cheap lives serve best.
+USUAL, WHERE_DEAR, WHERE_WORN = (2, 2), (6, 2), (1, 1)
+YEAR_RATIO = 2.5  # from one year that is searched to the next
+TOO_RARE = 9.0  # the distance of a failure region beyond which the earlier years are not searched
+WEAR_BUDGET = 0.3  # of a search's usual size, since each component has its own
+WORN_TOGETHER = (1, 3)  # how many components a density expects to be
+MOST_CHANCE = 0.6
+
+
+class Hits(NamedTuple):
+    """Points at which a margin fails: their columns on some ``axes`` of the draw, and on some of the weather."""
+
+    axes: Array
+    points: Array
+    weather_axes: Array
+    weather: Array
+
+
+def first_plan(setting: Setting, rng: np.random.Generator) -> Plan:
+    space, problem = setting.space, setting.space.problem
+    of_storms = alike_axes(space.yearly, problem.storms)[0]
+    lasting: list[Member] = [
+        prior(),
+        *([GaussianMixture.centred(space.dimensions, WIDE_LASTING)] * bool(space.dimensions)),
+    ]
+    stormy = [replace(GaussianMixture.centred(len(of_storms), WIDE_STORMS), dimensions=of_storms)]
+    margins = [margin for term in problem.limit_states.values() for margin in branches_of(term)]
+    for margin in margins:
+        for hits in (hits for year in _by_year(setting, margin, 1.0, rng) for hits in year):
+            lasting += _fitted(hits.axes, hits.points, rng)
+            stormy += _fitted(hits.weather_axes, hits.weather, rng)
+    wear = [
+        list(_by_year(setting, margin, WEAR_BUDGET, rng))
+        for margin in (problem.structure.wear.values() if problem.structure else ())
+    ]
+    for i in range(max(map(len, wear), default=0)):
+        worn = [years[i][0] for years in wear if i < len(years)]
+        lasting += _worn_together(worn, rng)
+        stormy += [mixture for hits in worn for mixture in _fitted(hits.weather_axes, hits.weather, rng)]
+    is_dear = problem.structure is not None and (problem.storms is not None or problem.structure.assembly.is_users)
+    storms, width = WHERE_DEAR if is_dear else WHERE_WORN if wear else USUAL
+    return Plan(
+        lasting=Proposal.of(*lasting),
+        stormy=Proposal.of(*stormy),
+        storms=storms if space.yearly else 0,
+        width=width,
+        danger=np.ones(len(problem.components)),
+        negligible=np.zeros(space.life.years),
+        stakes=np.ones(len(problem.components) + 1),
+    )
+
+
+def prior() -> GaussianMixture:
+    """A mixture along no dimension leaves them all standard normal."""
+    return GaussianMixture.centred(0, (1.0,))
+
+
+def _by_year(setting: Setting, margin: Term, budget: float, rng: np.random.Generator) -> Iterator[list[Hits]]:
+    """What each search finds, from the last year back."""
+    years = setting.space.life.years
+    count = 1 + math.ceil(math.log(years, YEAR_RATIO))
+    for year in np.unique(np.geomspace(1, years, count).round().astype(int))[::-1].tolist():
+        found = [hits for hits in _searched(setting, margin, year, budget, rng) if len(hits.points) > 1]
+        if found and min(_distance(hits) for hits in found) < TOO_RARE:
+            yield found
+        elif found:
+            return
+
+
+def _distance(hits: Hits) -> float:
+    points = np.column_stack([hits.points, hits.weather])
+    return math.sqrt(max(np.median((points**2).sum(1)) - points.shape[1], 0.0))
+
+
+def _searched(setting: Setting, margin: Term, year: int, budget: float, rng: np.random.Generator) -> Iterator[Hits]:
+    space = setting.space
+    read, weather_axes = space.axes_behind(margin.names, year, year)
+    transport = setting.updating.transport.behind(read.tolist())
+    axes = np.array(sorted({*read.tolist(), *transport.conditionals}), int)
+
+    def event(points: Array) -> Evaluation:
+        normal, weather = np.zeros((len(points), space.dimensions)), np.zeros((len(points), len(space.yearly)))
+        normal[:, axes], weather[:, weather_axes] = points[:, : len(axes)], points[:, len(axes) :]
+        draws, _ = transport.forward(normal)
+        aged = Values(space, space.specimens(draws, year)).aged(year, year)
+        found = margin(aged.under(space.weather(weather, year, draws, np.arange(len(points)))))
+        found = np.nan_to_num(np.broadcast_to(found, len(points)), nan=-1.0)  # a NaN must be reported if it can happen
+        return Evaluation(found.clip(-LARGEST_MARGIN, LARGEST_MARGIN), np.zeros(len(points)))
+
+    for search in SEARCHES if len(axes) + len(weather_axes) else ():
+        points = search(event, len(axes) + len(weather_axes), budget, rng)
+        yield Hits(axes, points[:, : len(axes)], weather_axes, points[:, len(axes) :])
+
+
+def _fitted(axes: Array, points: Array, rng: np.random.Generator) -> list[GaussianMixture]:
+    return [fit_mixture(axes, points, np.ones(len(points)), rng, CHAIN_INDEPENDENCE)] if len(axes) else []
+
+
+def _worn_together(worn: Sequence[Hits], rng: np.random.Generator) -> list[Member]:
+    """From where each component wears out in one year. The common axes are those that several of them read."""
+    axes, readers = np.unique(np.concatenate([hits.axes for hits in worn]), return_counts=True)
+    common, each, shared = axes[readers > 1], [], []
+    for hits in worn:
+        is_common = np.isin(hits.axes, common)
+        each += _fitted(hits.axes[~is_common], hits.points[:, ~is_common], rng)
+        points = rng.standard_normal((len(hits.points), len(common)))
+        points[:, np.isin(common, hits.axes)] = hits.points[:, is_common]
+        shared.append(points)
+    (mixture,) = _fitted(common, rng.permutation(np.concatenate(shared)), rng) or [prior()]
+    chances = {min(count / len(each), MOST_CHANCE) for count in WORN_TOGETHER} if each else {MOST_CHANCE}
+    return [SomeOf(mixture, tuple(each), chance) for chance in sorted(chances)]
