@@ -4,6 +4,8 @@ Each event's pilot sample gives marks that are evenly spaced in its own normal s
 its bulk. The edges are quantiles of all the marks together, rounded to numbers that a reviewer can read.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 from scipy.special import ndtr
 
@@ -24,13 +26,17 @@ def automatic_edges(pilot: Pilot, name: str, bins: int, unit: Unit | None) -> Ar
     """The inner edges, for at most so many bins. No bin is empty in all the pilot runs."""
     # Under the evidence, a pinned variable has just one value.
     events = pilot.events_without_evidence if name in pilot.subsystem.space.pins else pilot.events
+    return edges_among([(sample.outcomes.column(name), sample.weight) for sample in samples_of(events)], bins, unit)
+
+
+def edges_among(samples: Sequence[tuple[Array, Array]], bins: int, unit: Unit | None) -> Array:
+    """The same from each event's values and weights."""
     levels = ndtr(np.linspace(-REACH, REACH, MARKS_PER_BIN * bins + 1))
     marks, seen = [], []
-    for sample in samples_of(events):
-        values = sample.outcomes.column(name)
+    for values, weight in samples:
         finite = np.isfinite(values)
-        if sample.weight[finite].any():
-            marks.append(weighted_quantiles(values[finite], sample.weight[finite], levels))
+        if weight[finite].any():
+            marks.append(weighted_quantiles(values[finite], weight[finite], levels))
             seen.append(values[finite])
     if not marks:
         return np.zeros(1)

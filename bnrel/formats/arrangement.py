@@ -47,6 +47,7 @@ LOOKS = {
     Role.CAPACITY: Look("cfe3f5", "Capacities", most_drawn=2),
     Role.OFFSET: Look("e6dcf0"),
     Role.LIMIT_STATE: Look("d9eed9", "Limit states", most_drawn=6),
+    Role.INSPECTION: Look("e6dcf0"),
     Role.LOGIC: Look("e8e8e8", "Logic", most_drawn=3),
     Role.STEP: Look("fdf5dc", "Steps", most_drawn=3),
     Role.EVIDENCE: Look("e8e8e8", most_drawn=3),

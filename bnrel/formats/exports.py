@@ -19,6 +19,11 @@ WRITERS: dict[str, Callable[[Compiled], bytes]] = {
     ".bifxml": to_xmlbif,  # the only ending under which pyAgrum takes it
     ".net": to_net,
 }
+CLICKS_IN_A_LIFE = (
+    "With nothing set, every node is as bnrel reports it. Setting one state gives the system's failure over the whole "
+    "life, to within the bins and the sampling. It is rough for single years and for other nodes, and so are several "
+    "states together; give such evidence to bnrel, which simulates the lives again."
+)
 
 
 def check_export(path: Path) -> None:
@@ -30,6 +35,9 @@ def check_export(path: Path) -> None:
 def export(compiled: Compiled, path: Path, evidence: Sequence[str] = ()) -> None:
     """The ``evidence`` is only named, and is not entered."""
     check_export(path)
+    if compiled.timeline and compiled.timeline.risks:
+        given = [f"The tables are given {'; '.join(compiled.timeline.evidence)}."] if compiled.timeline.evidence else []
+        compiled = replace(compiled, assumptions=(*compiled.assumptions, *given, CLICKS_IN_A_LIFE))
     if evidence:
         note = f"Exported under the evidence {'; '.join(evidence)}."
         if nodes := [name for name, node in compiled.nodes.items() if node.role == Role.EVIDENCE]:

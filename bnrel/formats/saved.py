@@ -24,12 +24,14 @@ from bnrel.tables.compiled import Compiled
 from bnrel.tables.node import NOT_SAVED, Node, Role
 from bnrel.tables.recipe import Recipe
 from bnrel.tables.sample import Sample
+from bnrel.tables.timeline import Timeline
 
-VERSION = 2  # version 1 lacks target_error, samples_drawn, recipe and censored, whose defaults serve
+# Version 2 lacks timeline, and version 1 also target_error, samples_drawn, recipe and censored. Their defaults serve.
+VERSION = 3
 MAX_BYTES = 2000 * MEGABYTE  # unpacked
 # The names of these records and of their fields are part of the format: renaming one needs a migration.
 RECORDS: dict[str, Callable[..., Any]] = {
-    record.__name__: record for record in (Compiled, Node, Bins, Unit, Sample, Censored, DesignPoint, Recipe)
+    record.__name__: record for record in (Compiled, Node, Bins, Unit, Sample, Censored, DesignPoint, Recipe, Timeline)
 }
 DAMAGE = (  # what unpacking and decoding raise, for one wrong byte or another
     zipfile.BadZipFile,

@@ -11,11 +11,15 @@ from bnrel.errors import BnrelWarning
 from bnrel.formats import arrangement
 from bnrel.formats.arrangement import LOOKS, Box, Spacing
 from bnrel.markup import xml_text
+from bnrel.model.node_names import SYSTEM, name_and_year
 from bnrel.tables.compiled import Compiled
 from bnrel.tables.node import Node, Role, identifiers
 
 PROPERTY = "bnrel"  # the user property in which a node keeps what XDSL has no place for
 KNOT_STRIDE = 4  # one in so many of a bin's knots is written, and the reader interpolates the rest
+KNOT_STRIDE_IN_LIFE = 8
+LASTING = "Lasting variables"
+TIMELINE_KEYS = ("years", "parts", "installed", "evidence", "evidence_probability")
 REVIEWABLE = 250_000  # entries in one table
 LARGE_GROUP = 14  # more nodes of one role than fill two rows go into a submodel
 MOST_BARS = 40  # a node with more states shows only its name
@@ -43,7 +47,7 @@ def to_xdsl(compiled: Compiled) -> bytes:
     if compiled.period:
         notes.insert(0, f"Probabilities are in {compiled.period}.")
     ET.SubElement(genie, "comment").text = xml_text("\n".join(notes))
-    _draw_network(genie, nodes)
+    _draw_network(genie, compiled)
     ET.indent(root, "\t")
     return bytes(ET.tostring(root, "UTF-8", xml_declaration=True)) + b"\n"
 
@@ -63,40 +67,59 @@ def _user_property(node: Node, compiled: Compiled) -> dict[str, object]:
     content: dict[str, object] = {"role": node.role, "states": node.states, "sampled": node.sampled, "rare": node.rare}
     if node.bins:
         content["edges"] = numbers(node.bins.edges)
-        content["knots"] = numbers(node.bins.knots[:, ::KNOT_STRIDE])
+        content["knots"] = numbers(node.bins.knots[:, :: KNOT_STRIDE_IN_LIFE if compiled.timeline else KNOT_STRIDE])
         content["discrete"] = node.bins.discrete
         content["unit"] = astuple(node.bins.unit) if node.bins.unit else None
         content["epistemic"] = node.name in compiled.epistemic
     if node.role == Role.SYSTEM:
         content["period"] = compiled.period
+    if node.name == SYSTEM and compiled.timeline:
+        content["life"] = {key: getattr(compiled.timeline, key) for key in TIMELINE_KEYS}
     return content
 
 
-def _draw_network(genie: ET.Element, nodes: Mapping[str, Node]) -> None:
-    groups = _large_groups(nodes)
-    names = [*nodes, *(LOOKS[role].submodel for role in groups)]
-    submodel_ids = dict(zip(groups, identifiers(names)[len(nodes) :], strict=True))
-    shown_as = {name: submodel_ids.get(node.role, name) for name, node in nodes.items()}
+def _draw_network(genie: ET.Element, compiled: Compiled) -> None:
+    nodes, groups = compiled.nodes, _years(compiled.nodes) if compiled.timeline else _large_groups(compiled.nodes)
+    submodel_ids = dict(zip(groups, identifiers([*nodes, *groups])[len(nodes) :], strict=True))
+    shown_as = {name: name for name in nodes} | {
+        name: submodel_ids[title] for title in groups for name in groups[title]
+    }
     heights = {name: _height(node) for name, node in nodes.items()}
     heights |= dict.fromkeys(submodel_ids.values(), SUBMODEL_HEIGHT)
-    boxes = arrangement.boxes(_outer_parents(nodes, shown_as), heights, Spacing())
+    outer = _outer_parents(nodes, shown_as)
+    if compiled.timeline:  # the years stand side by side, and not each below the last
+        outer |= {box: tuple(each for each in outer[box] if each in nodes) for box in submodel_ids.values()}
+    boxes = arrangement.boxes(outer, heights, Spacing())
     for name, node in nodes.items():
         if shown_as[name] == name:
             _draw_node(genie, node, boxes[name])
-    for role, members in groups.items():
-        identifier = submodel_ids[role]
-        submodel = _draw_box(genie, "submodel", identifier, LOOKS[role].submodel, role, boxes[identifier])
-        for name, box in arrangement.boxes(dict.fromkeys(members, ()), heights, Spacing()).items():
+    for title, members in groups.items():
+        identifier = submodel_ids[title]
+        submodel = _draw_box(genie, "submodel", identifier, title, nodes[members[-1]].role, boxes[identifier])
+        inner = {name: nodes[name].parents if compiled.timeline else () for name in members}
+        for name, box in arrangement.boxes(inner, heights, Spacing()).items():
             _draw_node(submodel, nodes[name], box)
 
 
-def _large_groups(nodes: Mapping[str, Node]) -> dict[Role, list[str]]:
+def _large_groups(nodes: Mapping[str, Node]) -> dict[str, list[str]]:
+    """The nodes of each submodel, by its title."""
     groups = {}
     for role, look in LOOKS.items():
         members = [name for name, node in nodes.items() if node.role == role]
         if look.submodel and len(members) > LARGE_GROUP:
-            groups[role] = members
+            groups[look.submodel] = members
     return groups
+
+
+def _years(nodes: Mapping[str, Node]) -> dict[str, list[str]]:
+    """The same for a life."""
+    groups: dict[str, list[str]] = {}
+    for name, node in nodes.items():
+        if year := name_and_year(name)[1]:
+            groups.setdefault(f"Year {year}", []).append(name)
+        elif node.role == Role.VARIABLE and node.parents:
+            groups.setdefault(LASTING, []).append(name)
+    return {title: members for title, members in groups.items() if title != LASTING or len(members) > LARGE_GROUP}
 
 
 def _outer_parents(nodes: Mapping[str, Node], shown_as: Mapping[str, str]) -> dict[str, tuple[str, ...]]:

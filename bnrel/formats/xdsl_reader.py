@@ -6,6 +6,7 @@ import xml.etree.ElementTree as ET
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
+from datetime import date
 from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 from typing import Any
@@ -16,13 +17,14 @@ from scipy.interpolate import PchipInterpolator
 from bnrel.arrays import Array, fractions
 from bnrel.errors import InputError, unknown, within
 from bnrel.formats.sequences import with_sequences
-from bnrel.formats.xdsl import KNOT_STRIDE, PROPERTY
-from bnrel.model.node_names import SAFE_FAILED, SYSTEM
+from bnrel.formats.xdsl import PROPERTY
+from bnrel.model.node_names import HISTORY, SAFE_FAILED, SYSTEM, in_year
 from bnrel.model.quantities.units import Unit
 from bnrel.readers.text import MEGABYTE, read_text
 from bnrel.tables.bins import KNOT_SCORES, Bins
 from bnrel.tables.compiled import Compiled
 from bnrel.tables.node import MAX_ENTRIES, Node, Role, identifiers
+from bnrel.tables.timeline import Timeline
 
 MAX_BYTES = 500 * MEGABYTE
 MAX_AXES = 30  # of one table
@@ -50,7 +52,25 @@ def read_xdsl(path: Path) -> Compiled:
         assumptions=tuple(assumptions),
         period=str(period) if period else None,
         epistemic=tuple(name for name, node in nodes.items() if node.bins and properties[name].get("epistemic")),
+        timeline=_timeline(properties.get(SYSTEM, {}), nodes),
     )
+
+
+def _timeline(content: Mapping[str, Any], nodes: Mapping[str, Node]) -> Timeline | None:
+    """None unless the file is a life's, and the reviewer has left it all its years."""
+    with suppress(LookupError, ValueError, TypeError):
+        life = content["life"]
+        years, parts, probability = int(life["years"]), tuple(life["parts"]), life["evidence_probability"]
+        chains = (nodes[in_year(name, year)] for name in (SYSTEM, *parts) for year in range(1, years + 1))
+        if (
+            years > 0
+            and nodes[SYSTEM].states == SAFE_FAILED
+            and all(node.states in (SAFE_FAILED, HISTORY) for node in chains)
+        ):
+            installed = str(life["installed"] and date.fromisoformat(life["installed"]))
+            evidence = tuple(map(str, life["evidence"]))
+            return Timeline(years, parts, installed, evidence, None if probability is None else float(probability))
+    return None
 
 
 def _parse(text: str) -> ET.Element:
@@ -201,8 +221,9 @@ def _bins(content: Mapping[str, Any], count: int) -> Bins:
     edges = np.array(content["edges"].split(), float).reshape(count + 1)
     written = np.array(content["knots"].split(), float).reshape(count, -1)
     finite = np.isfinite(written).all(1)
+    scores = np.linspace(KNOT_SCORES[0], KNOT_SCORES[-1], written.shape[1])
     knots = np.full((count, len(KNOT_SCORES)), np.inf)
-    knots[finite] = PchipInterpolator(KNOT_SCORES[::KNOT_STRIDE], written[finite], axis=1)(KNOT_SCORES)
+    knots[finite] = PchipInterpolator(scores, written[finite], axis=1)(KNOT_SCORES)
     knots = np.clip(np.maximum.accumulate(knots, 1), written[:, :1], written[:, -1:])
     unit = None
     if content["unit"]:

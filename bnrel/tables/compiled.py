@@ -13,6 +13,7 @@ from bnrel.probability.observation import Observation
 from bnrel.tables.node import NOT_SAVED, Node, Role
 from bnrel.tables.recipe import Recipe
 from bnrel.tables.sample import Sample
+from bnrel.tables.timeline import Timeline
 
 ROW_TOLERANCE = 1e-9  # by which a row of a table may miss a sum of 1
 
@@ -38,6 +39,7 @@ class Compiled:
     target_error: float = 0.01
     samples_drawn: int = 0  # by the main runs
     recipe: Recipe | None = None  # None if the ``inputs`` cannot give the model back
+    timeline: Timeline | None = None  # of a life
     # Of a refined network: the observations that its evidence nodes stand for.
     absorbed: Mapping[str, Observation] = field(default_factory=dict, metadata=NOT_SAVED)
 

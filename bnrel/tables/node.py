@@ -26,6 +26,7 @@ class Role(StrEnum):
     CAPACITY = "capacity"  # below its component; one that is kept is a variable
     OFFSET = "offset"
     LIMIT_STATE = "limit_state"
+    INSPECTION = "inspection"
     LOGIC = "logic"
     SYSTEM = "system"
     EVIDENCE = "evidence"  # only in a refined network, which is never saved

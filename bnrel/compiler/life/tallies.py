@@ -1,0 +1,228 @@
+"""The weights of a batch of lives, summed into the cells of the network's tables. Those of all the batches add up."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from bnrel.arrays import Array
+from bnrel.compiler.life.census import Cases, Census, censuses
+from bnrel.compiler.life.layout import MOST_STATES_OF_PARENT, Layout
+from bnrel.model.node_names import HISTORY, in_year
+from bnrel.probability.replicates import REPLICATES
+from bnrel.simulation.life.likelihood import checked_detection
+from bnrel.simulation.life.records import Gaps, Lives
+from bnrel.simulation.life.schedule import NEVER_FAILED, REPLACED, STILL_FAILED, is_out
+from bnrel.simulation.life.space import Pace
+
+UNCHANGED = np.array(
+    [NEVER_FAILED, STILL_FAILED, STILL_FAILED, REPLACED]
+)  # each history after a year in which nothing happens
+NEWLY, FIRST, TAKEN, STILL = KINDS = range(4)  # a part fails; for the first time; is first removed; is out from before
+WARNING_BITS = 16
+
+
+@dataclass
+class Tallies:
+    """Sums of weights.
+
+    Attributes
+    ----------
+    ends
+        Of failure in each year and then of survival, (replicates, years + 1).
+    parts
+        (replicates, kinds, years, parts).
+    changes
+        Of the parts' histories, (years, parts, outcomes, driver's states, before, after).
+    warned
+        For each bit of the solver's warnings: among all the years' endings, and among the failures.
+    families, states, moments
+        By node: in each cell of its table; in each replicate and state; and times the powers 0 to 2 of its finite
+        values, less a knot near their middle.
+    with_outcome
+        Of each part's driver, (outcomes, states).
+    """
+
+    lives: int
+    squares: float  # of the lives' weights
+    ends: Array
+    parts: Array
+    changes: Array
+    warned: Array
+    gaps: Gaps
+    families: dict[str, Array] = field(default_factory=dict)
+    states: dict[str, Array] = field(default_factory=dict)
+    moments: dict[str, Array] = field(default_factory=dict)
+    with_outcome: dict[str, Array] = field(default_factory=dict)
+
+    def add(self, other: "Tallies") -> None:
+        for name in ("lives", "squares", "ends", "parts", "changes", "warned"):
+            setattr(self, name, getattr(self, name) + getattr(other, name))
+        for name in ("families", "states", "moments", "with_outcome"):
+            for node, sums in getattr(other, name).items():
+                getattr(self, name)[node] += sums
+        self.gaps.add(other.gaps)
+
+
+def middle_of(knots: Array) -> float:
+    finite = knots[np.isfinite(knots)]
+    return float(finite[len(finite) // 2]) if len(finite) else 0.0
+
+
+def tallied(layout: Layout, lives: Lives) -> Tallies:
+    return Teller(layout, lives).tallies
+
+
+class Teller:
+    def __init__(self, layout: Layout, lives: Lives) -> None:
+        self.layout, self.lives = layout, lives
+        years, parts, outcomes = len(lives.years), len(lives.schedule.parts), layout.period_of_year[-1] + 2
+        self.tallies = Tallies(
+            lives=len(lives),
+            squares=float((lives.ends.sum(1) ** 2).sum()),
+            ends=lives.ends.reshape(REPLICATES, -1, years + 1).sum(1),
+            parts=np.zeros((REPLICATES, len(KINDS), years, parts)),
+            changes=np.zeros(
+                (
+                    years,
+                    parts,
+                    outcomes,
+                    MOST_STATES_OF_PARENT if any(layout.drivers) else 1,
+                    len(HISTORY),
+                    len(HISTORY),
+                ),
+                np.float64,
+            ),
+            warned=np.zeros((2, WARNING_BITS)),
+            gaps=lives.gaps,
+        )
+        self._lasting: dict[str, Array] = {}  # the states of each life
+        self._ageing: dict[str, Array] = {}  # of each specimen, in the last year
+        for census in censuses(lives, layout.period_of_year):
+            self._specimens(census)
+            self._endings(census)
+            self._parts(census)
+
+    def _specimens(self, census: Census) -> None:
+        layout, cases, year = self.layout, census.specimens, census.year.number
+        for name in layout.lasting if year == 1 else ():
+            self._lasting[name] = self._variable(name, layout.parents(name), cases, cases[name], {})
+            if name in layout.drivers:
+                self.tallies.with_outcome[name] = self._table([layout.outcome, name], cases, cases.weight, {})
+        earlier, self._ageing = {node: own[census.year.former] for node, own in self._ageing.items()}, {}
+        for name in layout.ageing:
+            node = in_year(name, year)
+            self._ageing[node] = self._variable(node, layout.parents(name, year), cases, cases[name], earlier)
+        for name in layout.inspections:
+            term, parents = layout.space.problem.inspections[name], layout.parents(name, year)
+            is_yearly = any(layout.space.paces.get(each) == Pace.WITH_WEATHER for each in term.names)
+            own = census.endings if is_yearly else cases
+            finds = np.nan_to_num(checked_detection(name, np.broadcast_to(term(own.values), len(own.life))))
+            for seen in (
+                each.seen for each in layout.space.findings.measured if (each.name, each.year) == (name, year)
+            ):
+                finds = np.full(len(finds), float(seen.state))
+            self._inspection(in_year(name, year), parents, own, finds)
+
+    def _endings(self, census: Census) -> None:
+        layout, cases, year = self.layout, census.endings, census.year.number
+        before, now = in_year(layout.backbone, year - 1), in_year(layout.backbone, year)
+        states = {before: layout.backbone_states(census.before), now: layout.backbone_states(census.after)}
+        for name in layout.yearly:
+            node = in_year(name, year)
+            states[node] = self._variable(
+                node, layout.parents(name, year), cases, cases[name], states, census.weathers, name
+            )
+        for gauge, name in enumerate(layout.gauges):
+            self._variable(in_year(name, year), layout.parents(name, year), cases, census.readings(gauge), states)
+        lead = [in_year(layout.lead, year)] if layout.lead else []
+        self.tallies.families[now] = self._table([*layout.core, before, *lead, now], cases, cases.weight, states)
+        self.tallies.states[now] = self._by_replicate(cases, cases.weight, states[now], layout.standing + 1)
+        endings, weight = census.year.endings, cases.weight[: len(census.year.endings.life)]
+        for bit in range(int(endings.warning_bits.max(initial=0)).bit_length()):
+            applies = weight * (endings.warning_bits >> bit & 1)
+            self.tallies.warned[:, bit] += applies.sum(), applies @ endings.failed
+
+    def _parts(self, census: Census) -> None:
+        lives, i, endings = self.lives, census.year.number - 1, census.year.endings
+        weights, losses = census.endings.weights, lives.losses[i]
+        before = lives.years[i - 1].endings.history[endings.origin] if i else np.zeros_like(endings.history)
+        row, part = np.nonzero(endings.history != UNCHANGED[before])
+        driver = np.zeros(len(row), int)
+        for number, name in enumerate(self.layout.drivers):
+            if name:
+                driver[part == number] = self._lasting[name][endings.life[row[part == number]]]
+        changes = np.moveaxis(self.tallies.changes[i], 1, -1)
+        np.add.at(changes, (part, driver, before[row, part], endings.history[row, part]), weights[row])
+
+        def add(kind: int, years: int | slice, life: Array, part: Array, weight: Array) -> None:
+            parts = self.tallies.parts.shape[-1]
+            sums = np.bincount(lives.replicate[life] * parts + part, weight, REPLICATES * parts)
+            self.tallies.parts[:, kind, years] += sums.reshape(REPLICATES, 1, parts)
+
+        this_year, weight = slice(i, i + 1), census.endings.weight
+        add(NEWLY, this_year, losses.life, losses.part, losses.weight)
+        add(FIRST, this_year, losses.life, losses.part, losses.weight * losses.is_first)
+        is_taken = (before[row, part] == NEVER_FAILED) & (endings.history[row, part] == STILL_FAILED)
+        add(TAKEN, this_year, endings.life[row], part, weight[row] * is_taken)
+        if self.layout.space.renewable:
+            for years, is_still in (
+                (this_year, endings.history == STILL_FAILED),
+                (slice(i + 1, None), is_out(endings.history) & endings.failed[:, None]),
+            ):
+                row, part = np.nonzero(is_still)
+                add(STILL, years, endings.life[row], part, weight[row])
+
+    def _variable(
+        self,
+        node: str,
+        parents: Sequence[str],
+        cases: Cases,
+        values: Array,
+        others: Mapping[str, Array],
+        better: Cases | None = None,
+        name: str = "",
+    ) -> Array:
+        """Returns its state in each case. Its own distribution is counted from any ``better`` cases."""
+        scale = self.layout.scales[node]
+        states = own = scale.states(values)
+        self.tallies.families[node] = self._table([*parents, node], cases, cases.weight, {**others, node: states})
+        if better:
+            cases, values = better, better[name]
+            own = scale.states(values)
+        self.tallies.states[node] = self._by_replicate(cases, cases.weight, own, len(scale.labels))
+        if scale.bins:
+            is_finite = np.isfinite(values)
+            weight, apart = cases.weight[is_finite], values[is_finite] - middle_of(scale.bins.knots)
+            self.tallies.moments[node] = np.array(
+                [weight.sum(), (weight * apart).sum(), (weight * apart * apart).sum()]
+            )
+        return states
+
+    def _inspection(self, node: str, parents: Sequence[str], cases: Cases, finds: Array) -> None:
+        tables, totals = [], []
+        for probability in (1 - finds, finds):
+            own = (
+                Cases(cases.values, cases.life, cases.weights * probability[:, None])
+                if self.layout.outcome in parents
+                else cases
+            )
+            tables.append(self._table(parents, own, cases.weight * probability, self._ageing))
+            totals.append(np.bincount(self.lives.replicate[cases.life], cases.weight * probability, REPLICATES))
+        self.tallies.families[node], self.tallies.states[node] = np.stack(tables, -1), np.stack(totals, -1)
+
+    def _table(self, family: Sequence[str], cases: Cases, weight: Array, states: Mapping[str, Array]) -> Array:
+        """With an axis for each node. A lasting one's state is that of the case's life."""
+        layout, cell, shape = self.layout, np.zeros(len(cases.life), int), []
+        for node in family:
+            if node != layout.outcome:
+                shape.append(len(layout.scales[node].labels) if node in layout.scales else layout.standing + 1)
+                cell = cell * shape[-1] + (states[node] if node in states else self._lasting[node][cases.life])
+        if layout.outcome not in family:
+            return np.bincount(cell, weight, math.prod(shape)).reshape(shape)
+        return np.array([np.bincount(cell, own, math.prod(shape)).reshape(shape) for own in cases.weights.T])
+
+    def _by_replicate(self, cases: Cases, weight: Array, states: Array, count: int) -> Array:
+        cell = self.lives.replicate[cases.life] * count + states
+        return np.bincount(cell, weight, REPLICATES * count).reshape(REPLICATES, count)
