@@ -15,6 +15,8 @@ from bnrel.tables.node import Node
 
 MAX_ENTRIES = 250_000_000  # in one product: 2 GB
 CHEAP = 1_000_000  # entries in all of an order's products: a better order would not repay its planning
+CHEAP_PER_NODE = 5000  # in a network of hundreds, as a life's is
+MOST_NEIGHBOURS = 64  # no product of more can be held
 BYTES_PER_ENTRY = 8
 GIGABYTE = 1e9
 
@@ -42,22 +44,22 @@ def elimination_order(nodes: Mapping[str, Node], relevant: list[str], kept: Coll
     size = {name: len(nodes[name].states) for name in relevant}
     summed = [name for name in relevant if name not in kept]
 
-    def weight(graph: Graph, name: str) -> int:
-        return math.prod(size[other] for other in graph[name])
+    def weight(graph: Graph, name: str) -> float:
+        return math.prod(size[other] for other in graph[name]) if len(graph[name]) <= MOST_NEIGHBOURS else math.inf
 
     def entries(order: list[Elimination]) -> int:
         return sum(size[name] * math.prod(size[other] for other in left) for name, left in order)
 
     _refuse_too_large(size, list(kept))
     order = _greedy(_moral_graph(nodes, relevant), summed, weight)
-    if entries(order) > CHEAP:
+    if entries(order) > max(CHEAP, CHEAP_PER_NODE * len(order)):
         order = min(order, _greedy(_moral_graph(nodes, relevant), summed, _fill), key=entries)
     for name, left in order:
         _refuse_too_large(size, [name, *left])
     return order
 
 
-def _greedy(graph: Graph, names: list[str], cost_of: Callable[[Graph, str], int]) -> list[Elimination]:
+def _greedy(graph: Graph, names: list[str], cost_of: Callable[[Graph, str], float]) -> list[Elimination]:
     """The graph is used up. Only the costs of a step's neighbours are worked out again."""
     cost = {name: cost_of(graph, name) for name in names}
     order = []
@@ -66,7 +68,8 @@ def _greedy(graph: Graph, names: list[str], cost_of: Callable[[Graph, str], int]
         del cost[name]
         left = graph.pop(name)
         for other in left:
-            graph[other] = (graph[other] | left) - {name, other}
+            graph[other] |= left
+            graph[other] -= {name, other}
         cost |= {other: cost_of(graph, other) for other in left if other in cost}
         order.append(Elimination(name, tuple(sorted(left))))
     return order

@@ -125,12 +125,19 @@ class Inference:
 
     def _eliminate(self, relevant: list[str], kept: Sequence[str]) -> UpwardPass:
         order = self._cached((tuple(relevant), tuple(kept)), partial(elimination_order, self.nodes, relevant, kept))
-        pending = [Operand(self._table(name), frozenset([name])) for name in relevant]
-        pending += [Operand(factor, None) for factor in self._likelihoods()]
+        steps = {name: step for step, (name, _) in enumerate(order)}
+        waiting: list[list[Operand]] = [[] for _ in range(len(order) + 1)]  # for each step, and last what is left
+
+        def queue(operand: Operand) -> None:
+            waiting[min(steps.get(name, len(order)) for name in operand.factor.variables)].append(operand)
+
+        for name in relevant:
+            queue(Operand(self._table(name), frozenset([name])))
+        for factor in self._likelihoods():
+            queue(Operand(factor, None))
         buckets, log_scale = [], self._log_likelihood_scale()
-        for name, left in order:
-            inputs, sources = zip(*(operand for operand in pending if name in operand.factor.variables), strict=True)
-            pending = [operand for operand in pending if name not in operand.factor.variables]
+        for (name, left), operands in zip(order, waiting, strict=False):
+            inputs, sources = zip(*operands, strict=True)
             if None in sources:
                 tables = None
                 message = sum_product(inputs, left)
@@ -138,10 +145,10 @@ class Inference:
                 tables = frozenset().union(*sources)
                 message = self._cached((tables, left), partial(sum_product, inputs, left))
             if message.factor is not None:
-                pending.append(Operand(message.factor, tables))
+                queue(Operand(message.factor, tables))
             buckets.append(Bucket(name, list(inputs), message.factor))
             log_scale += message.log_scale
-        return UpwardPass(buckets, [operand.factor for operand in pending], float(log_scale))
+        return UpwardPass(buckets, [operand.factor for operand in waiting[-1]], float(log_scale))
 
     def _cached(self, key: Any, work: Callable[[], Any]) -> Any:
         if key not in self._shared:
