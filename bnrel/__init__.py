@@ -8,11 +8,13 @@ if TYPE_CHECKING:
     from bnrel.api.analysis import compile, load
     from bnrel.api.examples import example
     from bnrel.api.fit import fit
+    from bnrel.api.life import LifeNetwork
     from bnrel.api.model import Model
     from bnrel.api.network import Network
     from bnrel.api.solve import Solution, solve
     from bnrel.api.strength import strength_factors
     from bnrel.api.studies import meet_target, sweep
+    from bnrel.api.survey import survey
     from bnrel.errors import BnrelWarning, InputError, SolverError
     from bnrel.inference.questions.failure import Failure
     from bnrel.inference.questions.parameter_uncertainty import ParameterUncertainty
@@ -26,6 +28,7 @@ __all__ = [
     "DesignPoint",
     "Failure",
     "InputError",
+    "LifeNetwork",
     "MetoceanFit",
     "Model",
     "Network",
@@ -43,6 +46,7 @@ __all__ = [
     "plot",
     "solve",
     "strength_factors",
+    "survey",
     "sweep",
 ]
 # Each name is imported at its first use, so that the command line starts at once.
@@ -51,6 +55,7 @@ _MODULES = {
     "DesignPoint": "probability.design_point",
     "Failure": "inference.questions.failure",
     "InputError": "errors",
+    "LifeNetwork": "api.life",
     "MetoceanFit": "probability.wave_fit",
     "StormFit": "probability.storm_fit",
     "Model": "api.model",
@@ -67,6 +72,7 @@ _MODULES = {
     "meet_target": "api.studies",
     "solve": "api.solve",
     "strength_factors": "api.strength",
+    "survey": "api.survey",
     "sweep": "api.studies",
 }
 

@@ -50,6 +50,13 @@ def _options(
 def run(
     file: Annotated[Path, typer.Argument(metavar="MODEL|SAVED", help="A model file, a saved network or an XDSL file.")],
     given: Given = None,
+    surveys: Annotated[
+        list[Path] | None,
+        typer.Option("--survey", metavar="FILE", help="Findings for a life, as CSV or xlsx. Repeatable."),
+    ] = None,
+    target: Annotated[
+        float | None, typer.Option(metavar="P", help="Say in which year of a life this annual probability is exceeded.")
+    ] = None,
     settings: Settings = None,
     export: Annotated[
         Path | None,
@@ -75,10 +82,8 @@ def run(
         raise InputError(f"{file}: --set needs a model file, and this is a compiled network")
     model = None if is_network(file) else bnrel.Model.read(file, _overrides(settings))
 
-    from bnrel.api.network import settled
     from bnrel.atomic import check_outputs
     from bnrel.formats.exports import check_export
-    from bnrel.views import json_answer, summary
     from bnrel.views.report import check_report
 
     check_outputs([path for path in (export, save, report) if path], file)
@@ -86,15 +91,15 @@ def run(
         check_export(export)
     if report:
         check_report(report)
+    if target is not None and not 0 < target < 1:
+        raise InputError("--target: expected an annual probability between 0 and 1, such as 1e-4")
+    evidence = [*(given or ()), *(text for path in surveys or () for text in bnrel.survey(path))]
     if model:
         with _executor(workers, dask) as executor:
-            network = bnrel.compile(model, given=given or (), executor=executor, cache=cache)
+            network = bnrel.compile(model, given=evidence, executor=executor, cache=cache)
     else:
-        network = bnrel.load(file).given(*given or ())
-    posterior = settled(network)
-    answer = (
-        json_answer.to_json(json_answer.network_answer(posterior)) if as_json else summary.network_summary(posterior)
-    )
+        network = bnrel.load(file).given(*evidence)
+    answer = _answer(network, target, as_json)
     if save:
         network.save(save)
     if export:
@@ -109,10 +114,11 @@ def solve(
     file: Annotated[Path, typer.Argument(metavar="MODEL|MOORDYN_FILE", help="A model file, or a MoorDyn file.")],
     settings: Settings = None,
     at: Annotated[str | None, typer.Option(metavar="X,Y", help="Hold the vessel here, in m.")] = None,
+    year: Annotated[int | None, typer.Option(metavar="N", help="Of a life. The default is 1.")] = None,
     as_json: AsJson = False,
 ) -> None:
     """Solve a model once, with its random variables at their medians."""
-    solution = bnrel.solve(file, _overrides(settings), at=None if at is None else at.split(","))
+    solution = bnrel.solve(file, _overrides(settings), at=None if at is None else at.split(","), year=year)
 
     from bnrel.views import json_answer
     from bnrel.views.solution import solution_answer, solution_summary
@@ -196,6 +202,23 @@ def example(
         print(bnrel.example(name).read_text(encoding="utf-8"), end="")
     else:
         print("\n".join(f"{stem:<22}{read_yaml(path)['title']}" for stem, path in examples().items()))
+
+
+def _answer(network: "bnrel.Network", target: float | None, as_json: bool) -> str:
+    from bnrel.api.life import life_of
+    from bnrel.api.network import settled
+    from bnrel.views import json_answer, life, summary
+
+    if isinstance(network, bnrel.LifeNetwork) or target is not None:
+        with within("--target"):
+            posterior = life_of(network)
+        return (
+            json_answer.to_json(life.life_answer(posterior, target))
+            if as_json
+            else life.life_summary(posterior, target)
+        )
+    posterior = settled(network)
+    return json_answer.to_json(json_answer.network_answer(posterior)) if as_json else summary.network_summary(posterior)
 
 
 def _executor(workers: int | None, scheduler: str | None) -> AbstractContextManager[Any]:

@@ -1,15 +1,20 @@
 """Plots. Each takes a matplotlib Axes as ``ax``, or makes one, and returns it."""
 
+from bnrel.api.life import life_of, with_node
 from bnrel.api.model import ModelOrPath, checked_model
 from bnrel.api.network import Network, posterior_of
+from bnrel.model.node_names import name_and_year
 from bnrel.views.plots import distributions, fragilities, moorings, rankings, scenario_tree, trusses
+from bnrel.views.plots import life as lives
 from bnrel.views.plots.axes import Axes
 from bnrel.views.plots.metocean import metocean
 from bnrel.views.plots.sweep import sweep
 
 __all__ = [
+    "deterioration",
     "fragility",
     "importance",
+    "life",
     "line_profiles",
     "metocean",
     "mooring_plan",
@@ -44,6 +49,24 @@ def scenarios(network: Network, ax: Axes | None = None, *, count: int = scenario
 def importance(network: Network, ax: Axes | None = None, *, count: int = 12) -> Axes:
     """Each component's share of the failures as the first to go; without a structure, the design point's factors."""
     return rankings.importance_bars(posterior_of(network), ax, count)
+
+
+def life(
+    network: Network,
+    ax: Axes | None = None,
+    *,
+    target: float | None = None,
+    component: str | None = None,
+    label: str | None = None,
+) -> Axes:
+    """The annual failure probability in each year, with its 95% band, any target, and the times of the inspections."""
+    return lives.annual(life_of(network), network.life(component), ax, target, label)
+
+
+def deterioration(network: Network, variable: str, ax: Axes | None = None, *, label: str | None = None) -> Axes:
+    """A variable's median and its 5% to 95% range in each year of a life, with its measurements."""
+    posterior, node = with_node(network, variable, 1)
+    return lives.deterioration(posterior, name_and_year(node)[0], ax, label)
 
 
 def mooring_plan(model: ModelOrPath, network: Network | None = None, ax: Axes | None = None) -> Axes:

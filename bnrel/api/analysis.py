@@ -10,16 +10,19 @@ from typing import Any
 
 import numpy as np
 
+from bnrel.api.life import LifeNetwork
 from bnrel.api.model import ModelOrPath, checked_model
 from bnrel.api.network import Network
 from bnrel.api.refiner import Refiner
 from bnrel.compiler.build import build
+from bnrel.compiler.life.build import build_life
 from bnrel.errors import BnrelWarning, InputError, within
 from bnrel.formats import saved
 from bnrel.formats.xdsl_reader import read_xdsl
 from bnrel.inference.interval import binning_error
+from bnrel.inference.posterior import Posterior
 from bnrel.model.checked import CheckedModel
-from bnrel.model.evidence import parse_evidence
+from bnrel.model.findings import parse_timed, parse_timeless
 from bnrel.progress import progress_bar
 from bnrel.readers.kinds import is_xdsl
 from bnrel.readers.yaml import as_yaml, is_plain
@@ -64,24 +67,27 @@ def compile(
     if seed is not None:
         overrides["seed"] = seed
     checked, texts = checked_model(model, overrides), evidence_texts(given)
-    evidence = [parse_evidence(text) for text in texts]
+    problem = checked.problem
+    evidence = [parse_timed(text).evidence if problem.life else parse_timeless(text) for text in texts]
     if executor and hasattr(executor, "get_executor"):  # a Dask client
         executor = executor.get_executor()
-    problem = checked.problem
     with within(checked.file), progress_bar(progress) as bar:
         calls = Calls(executor, _folder(Path(cache)) if cache else None, problem.max_calls, bar)
-        compiled = build(problem, evidence, calls, binning_error)
+        if problem.life:
+            compiled = build_life(problem, sorted(texts), (), calls)
+        else:
+            compiled = build(problem, evidence, calls, binning_error)
     compiled = replace(compiled, inputs=as_yaml(checked.entries), given=texts, recipe=_recipe(checked))
     # A budget of calls is for the whole analysis, so a network that has one is never compiled again.
     refiner = None if problem.max_calls else Refiner(compiled, problem, calls.cache, progress)
-    return _opened(compiled, refiner).given(*texts)
+    return _opened(compiled, refiner, texts)
 
 
 def load(path: str | PathLike[str]) -> Network:
     """Open a network that ``Network.save`` wrote, or an XDSL file."""
     file = Path(path)
     compiled = read_xdsl(file) if is_xdsl(file) else saved.load(file)
-    return _opened(compiled, Refiner.of_saved(compiled))
+    return _opened(compiled, Refiner.of_saved(compiled), compiled.timeline.evidence if compiled.timeline else ())
 
 
 def evidence_texts(given: Iterable[str]) -> tuple[str, ...]:
@@ -96,10 +102,14 @@ def _recipe(checked: CheckedModel) -> Recipe | None:
     return Recipe(files) if is_whole and not checked.problem.max_calls else None
 
 
-def _opened(compiled: Compiled, refiner: Refiner | None) -> Network:
+def _opened(compiled: Compiled, refiner: Refiner | None, evidence: tuple[str, ...]) -> Network:
     for message in compiled.warnings:
         warnings.warn(message, BnrelWarning, stacklevel=TO_THE_USER)
-    return Network(compiled, refiner)
+    if compiled.timeline:  # whose tables are given the evidence already
+        return LifeNetwork(
+            refiner.through_life(evidence) if refiner else replace(Posterior.of(compiled), evidence=evidence), refiner
+        )
+    return Network(compiled, refiner).given(*evidence)
 
 
 def _folder(path: Path) -> Path:

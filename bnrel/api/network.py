@@ -11,7 +11,7 @@ import pandas as pd
 
 from bnrel.api.refiner import Refiner
 from bnrel.api.view import View
-from bnrel.errors import BnrelWarning
+from bnrel.errors import BnrelWarning, InputError
 from bnrel.formats.exports import export
 from bnrel.formats.saved import save
 from bnrel.inference.answer_errors import Error, error_given_damage, error_of_moments, error_of_shares, error_of_states
@@ -32,6 +32,7 @@ from bnrel.views.notebook import explorer, network_html
 from bnrel.views.report import write_report
 
 TO_THE_USER = 3  # frames from ``_warn`` up to the call of a question
+NO_LIFE = "that is asked of a life; give the model one, such as life: 25 years"
 
 
 class Network:
@@ -121,6 +122,10 @@ class Network:
     def moments(self, node: str) -> tuple[float, float]:
         """A numeric node's mean and standard deviation, in SI. Those of ``offset`` leave out a collapse."""
         return marginals.moments(self._about(node, error=error_of_moments), node)
+
+    def life(self, component: str | None = None) -> pd.DataFrame:
+        """The failure probability in each year, of a model that has a ``life``: see ``LifeNetwork``."""
+        raise InputError(NO_LIFE)
 
     def fragility(self, *nodes: str) -> pd.DataFrame:
         """The failure probability, with its interval, in each state of one node (a curve) or of two (a surface)."""

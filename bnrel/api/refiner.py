@@ -1,11 +1,12 @@
 """Compiling a network's model again: around some evidence, or with components removed. Nothing is done twice."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from pathlib import Path
 
 from bnrel.compiler.build import build
+from bnrel.compiler.life.build import build_life
 from bnrel.compiler.refinement import refine
 from bnrel.inference.interval import binning_error
 from bnrel.inference.posterior import Posterior
@@ -32,6 +33,7 @@ class Refiner:
     progress: bool = True
     _coarse: dict[Removed, Posterior] = field(default_factory=dict)
     _refined: dict[tuple[Removed, frozenset[tuple[str, Observation]]], Posterior] = field(default_factory=dict)
+    _lives: dict[tuple[tuple[str, ...], tuple[str, ...]], Posterior] = field(default_factory=dict)
 
     @classmethod
     def of_saved(cls, compiled: Compiled) -> "Refiner | None":
@@ -69,3 +71,19 @@ class Refiner:
             if len(self._refined) > MOST_KEPT:
                 del self._refined[next(iter(self._refined))]
         return self._refined[key]
+
+    def through_life(self, evidence: Sequence[str], asked: tuple[str, ...] = ()) -> Posterior:
+        """A life's network, whose tables are given this evidence, and which serves what is ``asked``."""
+        original, key = self.original, (tuple(sorted(evidence)), asked)
+        assert original.timeline
+        if key not in self._lives:
+            compiled = original
+            if key != (original.timeline.evidence, ()):
+                with progress_bar(self.progress) as bar:
+                    compiled = build_life(self.problem, *key, Calls(cache=self.cache, progress=bar))
+            self._lives[key] = Posterior.of(
+                replace(compiled, inputs=original.inputs, recipe=original.recipe, given=key[0])
+            )
+            if len(self._lives) > MOST_KEPT:
+                del self._lives[next(iter(self._lives))]
+        return replace(self._lives[key], evidence=tuple(evidence))

@@ -11,6 +11,7 @@ from bnrel.api.model import ModelOrPath, checked_model
 from bnrel.api.moored import solve_mooring
 from bnrel.arrays import Array
 from bnrel.errors import BnrelWarning, InputError, within
+from bnrel.model.life import clocks_in
 from bnrel.model.quantities.terms import Scope, parse_term
 from bnrel.model.quantities.units import LENGTH, ONE
 from bnrel.model.structures.assembly import StructuralSystem
@@ -20,11 +21,18 @@ from bnrel.views.solution import Solution
 
 
 def solve(
-    model: ModelOrPath, overrides: Mapping[str, Any] | None = None, *, at: Sequence[float | str] | None = None
+    model: ModelOrPath,
+    overrides: Mapping[str, Any] | None = None,
+    *,
+    at: Sequence[float | str] | None = None,
+    year: int | None = None,
 ) -> Solution:
-    """Solve a model with its random variables at their medians. ``at``, (x, y), holds a moored vessel there."""
+    """Solve a model with its random variables at their medians. ``at``, (x, y), holds a moored vessel there.
+
+    A life is solved at the end of a ``year``, or else of the first.
+    """
     checked = checked_model(model, overrides)
-    structure, values = checked.problem.structure, checked.problem.medians({})
+    structure, values = checked.problem.structure, checked.problem.medians(clocks_in(checked.problem.life, year))
     with within(checked.file):
         margins = {name: float(term(values)) for name, term in checked.problem.limit_states.items()}
         loads = {name: float(load(values)) for name, load in structure.loads.items()} if structure else {}

@@ -14,7 +14,8 @@ from bnrel.inference.answer_errors import Error, error_of_states
 from bnrel.inference.evidence_checks import is_good_enough
 from bnrel.inference.posterior import Posterior, observation_on
 from bnrel.inference.state_intervals import SampleAnswers
-from bnrel.model.evidence import Evidence, parse_evidence, says_removed
+from bnrel.model.evidence import Evidence, says_removed
+from bnrel.model.findings import parse_timeless
 from bnrel.model.node_names import STRUCTURE, SYSTEM
 from bnrel.probability.observation import Observation
 from bnrel.tables.compiled import Compiled
@@ -37,7 +38,7 @@ class View:
     named_in: Posterior | None = None
 
     def given(self, *evidence: str) -> "View":
-        items = [parse_evidence(text) for text in evidence]
+        items = [parse_timeless(text) for text in evidence]
         removals = [item for item in items if says_removed(item) and self.original.compiled.has_structure]
         removed = self.removed | {self._removed_by(item) for item in removals}
         view = replace(self, evidence=(*self.evidence, *evidence), removed=removed)

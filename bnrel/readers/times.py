@@ -17,6 +17,15 @@ DECIMALS = 3  # of an hour: times that agree to so many are the same
 
 def hours(texts: list[str], lines: list[int]) -> Array:
     """Hours from the ``EPOCH``."""
+    complete = possible_hours(texts, lines)
+    # Day first and month first may both fit. If their spacings agree, the wrong one has gaps of months.
+    if len({round(spacing(reading), DECIMALS) for reading in complete}) > 1:
+        raise InputError(f"the dates are ambiguous: '{texts[0]}' may be day or month first; write them as 2024-02-01")
+    return min(complete, key=np.ptp)
+
+
+def possible_hours(texts: list[str], lines: list[int]) -> list[Array]:
+    """By each way of reading them that fits all the rows: with the month first, and then with the day first."""
     spelt = pd.Series(texts, dtype=str)
     if re.fullmatch(r"\d{5}([.,]\d+)?", texts[0]):  # a spreadsheet's count of days
         days = pd.to_numeric(spelt.str.replace(",", "."), errors="coerce")
@@ -27,10 +36,7 @@ def hours(texts: list[str], lines: list[int]) -> Array:
     if not complete:
         row = int(min(map(np.isnan, readings), key=np.count_nonzero).argmax())
         raise InputError(f"line {lines[row]}: '{texts[row][:LONGEST_WORD]}' is not a date and time like the others")
-    # Day first and month first may both fit. If their spacings agree, the wrong one has gaps of months.
-    if len({round(spacing(reading), DECIMALS) for reading in complete}) > 1:
-        raise InputError(f"the dates are ambiguous: '{texts[0]}' may be day or month first; write them as 2024-02-01")
-    return min(complete, key=np.ptp)
+    return complete
 
 
 def spacing(times: Array) -> float:

@@ -1,8 +1,11 @@
 """Tables for the terminal."""
 
+import textwrap
 from collections.abc import Sequence
 
 Lines = list[str]
+
+LINE_WIDTH = 100  # characters
 
 
 def columns(rows: Sequence[Sequence[str]]) -> Lines:
@@ -13,3 +16,16 @@ def columns(rows: Sequence[Sequence[str]]) -> Lines:
         aligned = [label.ljust(widths[0]), *map(str.rjust, cells, widths[1:])]
         lines.append("  " + "   ".join(aligned).rstrip())
     return lines
+
+
+def section(title: str, headings: Sequence[str], rows: Sequence[Sequence[str]]) -> Lines:
+    """A table under its title, or nothing if it has no rows. The first column has no heading."""
+    if not rows:
+        return []
+    return [title, *columns([("", *headings), *rows] if headings else rows)]
+
+
+def wrapped(title: str, texts: Sequence[str]) -> Lines:
+    """Paragraphs under their title, or nothing if there are none."""
+    lines = [textwrap.fill(text, LINE_WIDTH, initial_indent="  ", subsequent_indent="    ") for text in texts]
+    return [title, *lines] if lines else []

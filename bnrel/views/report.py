@@ -15,15 +15,19 @@ from bnrel.inference.evidence_checks import check_evidence, check_nodes
 from bnrel.inference.posterior import Posterior
 from bnrel.inference.questions.design_points import design_point_table
 from bnrel.inference.questions.failure import failure
+from bnrel.inference.questions.life import risks
 from bnrel.inference.questions.marginals import evidence_probability, state_probabilities
 from bnrel.inference.questions.parameter_uncertainty import parameter_uncertainty, uncertainty_tables
 from bnrel.inference.questions.scenarios import redundancy, scenarios
 from bnrel.inference.state_intervals import SampleAnswers
 from bnrel.markup import html_table, xml_text
+from bnrel.model.node_names import name_and_year
 from bnrel.tables.compiled import Compiled
-from bnrel.tables.node import Role
+from bnrel.tables.node import Node, Role
 from bnrel.views.graph import graph_svg
+from bnrel.views.life import HEADINGS, part_rows, year_rows
 from bnrel.views.plots import distributions, fragilities, scenario_tree
+from bnrel.views.plots.life import annual
 
 MOST_PLOTS = 6  # in one section
 MOST_SCENARIOS = 12
@@ -80,6 +84,9 @@ def _page(posterior: Posterior) -> str:
 def _sections(posterior: Posterior) -> Iterator[tuple[str, str]]:
     """Each heading with its content, which may be empty."""
     compiled = posterior.compiled
+    if compiled.timeline:
+        yield from _sections_of_life(posterior)
+        return
     if compiled.has_system:
         yield "Result", _result(posterior)
     warnings = [*compiled.warnings, *check_evidence(posterior), *check_nodes(SampleAnswers(posterior), compiled.nodes)]
@@ -94,10 +101,30 @@ def _sections(posterior: Posterior) -> Iterator[tuple[str, str]]:
             yield "Design points", design_point_table(compiled.design_points, compiled.units)
         if compiled.epistemic:
             yield "Uncertain parameters", uncertainty_tables(parameter_uncertainty(posterior))
-    rows = [(name, len(node.states), ", ".join(node.parents), node.source) for name, node in compiled.nodes.items()]
-    yield "Where each table came from", html_table(rows, ("node", "states", "parents", "source"))
+    yield "Where each table came from", _sources(compiled.nodes.values())
     if compiled.inputs:
         yield "Inputs", _inputs(compiled)
+
+
+def _sections_of_life(posterior: Posterior) -> Iterator[tuple[str, str]]:
+    compiled, table = posterior.compiled, risks(posterior)
+    result = html_table([("Failure probability", str(failure(posterior)))])
+    yield "Result", result + _picture(partial(annual, posterior, table), "annual failure probability")
+    yield "Warnings", _paragraphs(compiled.warnings, '<p class="warning">') or "<p>None.</p>"
+    yield "Assumptions", _paragraphs(compiled.assumptions)
+    yield "By year", html_table(year_rows(table), HEADINGS)
+    if parts := part_rows(posterior):
+        yield "Components and limit states", html_table(parts, ("", "fails in the life", "in the last year"))
+    yield "Evidence", _paragraphs(posterior.evidence) or "<p>None.</p>"
+    shown = [node for name, node in compiled.nodes.items() if name_and_year(name)[1] in (None, len(table))]
+    yield "Where each table came from, with the last year for all", _sources(shown)
+    if compiled.inputs:
+        yield "Inputs", _inputs(compiled)
+
+
+def _sources(nodes: Iterable[Node]) -> str:
+    rows = [(node.name, len(node.states), ", ".join(node.parents), node.source) for node in nodes]
+    return html_table(rows, ("node", "states", "parents", "source"))
 
 
 def _paragraphs(texts: Iterable[str], tag: str = "<p>") -> str:

@@ -18,10 +18,10 @@ from bnrel.probability.storm_fit import CHECKED_PERIOD, StormFit
 from bnrel.probability.wave_fit import MetoceanFit
 from bnrel.readers.times import SECONDS_PER_HOUR
 from bnrel.tables.node import Role
-from bnrel.views.columns import Lines, columns
+from bnrel.views.columns import Lines, columns, section, wrapped
 
 ROWS = 5  # of one table
-LINE_WIDTH, LONGEST_NAME = 100, 70  # characters
+LONGEST_NAME = 70  # characters
 
 
 def network_summary(posterior: Posterior) -> str:
@@ -30,7 +30,7 @@ def network_summary(posterior: Posterior) -> str:
         sections += [write(posterior) for write in (_scenarios, _components, _variables, _parameters, _design_point)]
     else:
         sections.append(_likeliest_states(posterior))
-    sections.append(_assumptions(posterior))
+    sections.append(wrapped("Assumed", posterior.compiled.assumptions))
     return "\n\n".join("\n".join(lines) for lines in sections if lines)
 
 
@@ -87,13 +87,6 @@ def _of_storms(fit: StormFit, values: list[list[str]]) -> Lines:
     ]
 
 
-def _section(title: str, headings: Sequence[str], rows: Sequence[Sequence[str]]) -> Lines:
-    """A table under its title, or nothing if it has no rows. The first column has no heading."""
-    if not rows:
-        return []
-    return [title, *columns([("", *headings), *rows] if headings else rows)]
-
-
 def _headline(posterior: Posterior) -> Lines:
     rows = []
     if posterior.evidence:
@@ -121,7 +114,7 @@ def _scenarios(posterior: Posterior) -> Lines:
     for name, probability, share in table.head(ROWS).itertuples():
         label = "with nothing lost" if name == INTACT else textwrap.shorten(name, LONGEST_NAME)
         rows.append((label, f"{probability:.3g}", f"{share:.1%}"))
-    return _section("How it fails", ("probability", "share"), rows)
+    return section("How it fails", ("probability", "share"), rows)
 
 
 def _components(posterior: Posterior) -> Lines:
@@ -132,7 +125,7 @@ def _components(posterior: Posterior) -> Lines:
     notable = [name for name in lost if lost[name] > NOTABLE_SHARE * max(lost.values())]
     ranked = sorted(notable, key=lambda name: -lost[name])[:ROWS]
     rows = [(name, f"{lost[name]:.3g}", f"{goes_first[name]:.1%}") for name in ranked]
-    return _section("Components", ("lost", "starts the failure"), rows)
+    return section("Components", ("lost", "starts the failure"), rows)
 
 
 def _variables(posterior: Posterior) -> Lines:
@@ -145,7 +138,7 @@ def _variables(posterior: Posterior) -> Lines:
         before = baseline if name in baseline.compiled.nodes else prior
         stages = [before, posterior] if posterior.evidence else [posterior]
         rows.append((name, *(_spread(stage, name, units[name]) for stage in stages)))
-    return _section("Mean and standard deviation", ("before", "after") if posterior.evidence else (), rows)
+    return section("Mean and standard deviation", ("before", "after") if posterior.evidence else (), rows)
 
 
 def _spread(posterior: Posterior, name: str, unit: Unit) -> str:
@@ -165,7 +158,7 @@ def _parameters(posterior: Posterior) -> Lines:
         f"(first order: {found.first_order_mean:.2f} +- {found.first_order_std:.2f})"
     )
     rows = [(row.Index, f"{row.share:.0%}", f"{row.beta_std_if_known:.2f}") for row in found.parameters.itertuples()]
-    return _section(title, ("share of variance", "spread if known"), rows)
+    return section(title, ("share of variance", "spread if known"), rows)
 
 
 def _design_point(posterior: Posterior) -> Lines:
@@ -176,7 +169,7 @@ def _design_point(posterior: Posterior) -> Lines:
     title += f": {textwrap.shorten(points[0].region, LONGEST_NAME)}"
     if len(points) > 1:
         title += f" (the likeliest of {len(points)})"
-    return _section(title, ("value", "importance"), leading_variables(points[0], posterior.compiled.units, ROWS))
+    return section(title, ("value", "importance"), leading_variables(points[0], posterior.compiled.units, ROWS))
 
 
 def _likeliest_states(posterior: Posterior) -> Lines:
@@ -184,10 +177,4 @@ def _likeliest_states(posterior: Posterior) -> Lines:
     for name in posterior.compiled.nodes:
         states = state_probabilities(posterior, name)
         rows.append((name, states.idxmax(), f"{states.max():.3g}"))
-    return _section("Likeliest states", (), rows)
-
-
-def _assumptions(posterior: Posterior) -> Lines:
-    texts = posterior.compiled.assumptions
-    lines = [textwrap.fill(text, LINE_WIDTH, initial_indent="  ", subsequent_indent="    ") for text in texts]
-    return ["Assumed", *lines] if lines else []
+    return section("Likeliest states", (), rows)

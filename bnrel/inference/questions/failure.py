@@ -7,6 +7,7 @@ from scipy.special import ndtri
 
 from bnrel.inference import interval
 from bnrel.inference.posterior import Posterior
+from bnrel.inference.questions.life import state_intervals
 from bnrel.markup import html_table, in_period
 from bnrel.model.node_names import SYSTEM
 
@@ -56,5 +57,8 @@ def failure(posterior: Posterior) -> Failure:
     posterior.compiled.require_system()
     safe, failed = map(float, posterior.inference.joint(SYSTEM))
     beta = float(-ndtri(failed) if failed < safe else ndtri(safe))
-    lower, upper = interval.bounds(posterior, failed)
+    if posterior.compiled.timeline:
+        lower, upper = map(float, state_intervals(posterior, SYSTEM).loc["failed", ["lower", "upper"]])
+    else:
+        lower, upper = interval.bounds(posterior, failed)
     return Failure(failed, beta, lower, upper, posterior.compiled.period)

@@ -23,7 +23,9 @@ ROUNDING = 1e-9  # of the mean: a standard deviation below this is none
 def evidence_probability(posterior: Posterior) -> float | None:
     if any(seen.value is not None for seen in posterior.observations.values()):
         return None
-    return min(math.exp(posterior.inference.log_evidence), 1.0)
+    timeline = posterior.compiled.timeline
+    before = timeline.evidence_probability if timeline else 1.0  # of what a life's tables are given already
+    return None if before is None else min(before * math.exp(posterior.inference.log_evidence), 1.0)
 
 
 def state_probabilities(posterior: Posterior, name: str) -> pd.Series:

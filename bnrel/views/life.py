@@ -1,0 +1,115 @@
+"""A life as the terminal, JSON and a notebook show it."""
+
+from html import escape
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from bnrel.inference.posterior import Posterior
+from bnrel.inference.questions import life
+from bnrel.inference.questions.failure import failure
+from bnrel.inference.questions.marginals import evidence_probability
+from bnrel.markup import html_table
+from bnrel.model.node_names import name_and_year
+from bnrel.model.quantities.units import ONE
+from bnrel.views.columns import Lines, section, wrapped
+
+MOST_YEARS, MOST_PARTS, MOST_VARIABLES, MOST_EVIDENCE = 30, 6, 8, 4  # that are shown
+HEADINGS = ("year", "annual", "95% interval", "beta", "cumulative", "95% interval", "beta")
+
+
+def life_summary(posterior: Posterior, target: float | None) -> str:
+    compiled, table = posterior.compiled, life.risks(posterior)
+    rows = [("Given", given(posterior))] if posterior.evidence else []
+    rows.append(("Failure probability", str(failure(posterior))))
+    if target is not None:
+        rows.append((f"Above {target:g} a year", _first_year(table, target)))
+    sections = [
+        [compiled.title] if compiled.title else [],
+        [f"{label:<21} {text}" for label, text in rows],
+        section("By year, with annual given survival of the year before", HEADINGS[1:], year_rows(_some_years(table))),
+        section("Likeliest to fail", ("in the life", "in the last year"), part_rows(posterior)[:MOST_PARTS]),
+        _variables(posterior),
+        wrapped("Assumed", compiled.assumptions),
+    ]
+    return "\n\n".join("\n".join(lines) for lines in sections if lines)
+
+
+def life_answer(posterior: Posterior, target: float | None) -> dict[str, Any]:
+    compiled, table, found = posterior.compiled, life.risks(posterior), failure(posterior)
+    answer: dict[str, Any] = {"title": compiled.title, "evidence": posterior.evidence, "period": compiled.period}
+    answer["failure"] = {key: getattr(found, key) for key in ("probability", "beta", "lower", "upper")}
+    answer["evidence_probability"] = evidence_probability(posterior)
+    answer["life"] = table.reset_index().to_dict("records")
+    if target is not None:
+        answer["first_year_above"] = life.first_year_above(table, target)[0]
+    parts = life.timeline_of(compiled).parts
+    answer["components"] = {name: life.risks(posterior, name).reset_index().to_dict("records") for name in parts}
+    answer["nodes"] = {name: _of_node(posterior, name) for name in compiled.nodes}
+    return answer | {"design_points": [], "assumptions": compiled.assumptions, "warnings": compiled.warnings}
+
+
+def life_html(posterior: Posterior) -> str:
+    lines = [f"<b>{escape(posterior.compiled.title)}</b>"] if posterior.compiled.title else []
+    lines += [f"Given {escape(given(posterior))}"] if posterior.evidence else []
+    lines.append(f"Failure probability {escape(str(failure(posterior)))}")
+    return (
+        f"<div><p>{'<br>'.join(lines)}</p>{html_table(year_rows(_some_years(life.risks(posterior))), HEADINGS)}</div>"
+    )
+
+
+def given(posterior: Posterior) -> str:
+    more = len(posterior.evidence) - MOST_EVIDENCE
+    text = "; ".join(posterior.evidence[:MOST_EVIDENCE]) + (f"; and {more} more" if more > 0 else "")
+    probability = evidence_probability(posterior)
+    return f"{text} (probability {probability:.3g})" if probability else text
+
+
+def year_rows(table: pd.DataFrame) -> list[tuple[str, ...]]:
+    def cells(probability: float, lower: float, upper: float, beta: float) -> tuple[str, ...]:
+        if np.isnan(probability):
+            return "-", "-", "-"
+        interval = "-" if np.isnan(upper) else f"{lower:.3g} to {upper:.3g}"
+        return f"{probability:.3g}", interval, f"{beta:.2f}" if np.isfinite(beta) else "-"
+
+    return [(str(year), *cells(*row[:4]), *cells(*row[4:])) for year, *row in table.itertuples()]
+
+
+def part_rows(posterior: Posterior) -> list[tuple[str, ...]]:
+    """The likeliest first. A limit state that is the only one says nothing new."""
+    parts = life.timeline_of(posterior.compiled).parts
+    last = {name: life.risks(posterior, name).iloc[-1] for name in parts if len(parts) > 1}
+    ranked = sorted(last, key=lambda name: -last[name]["cumulative"])
+    return [
+        (name, f"{last[name]['cumulative']:.3g}", f"{last[name]['annual']:.3g}".replace("nan", "-")) for name in ranked
+    ]
+
+
+def _some_years(table: pd.DataFrame) -> pd.DataFrame:
+    """Of a long life: the first and the last, and round ones between."""
+    step = next(step for step in (1, 2, 5, 10) if len(table) <= step * MOST_YEARS)
+    return table[(table.index % step == 0) | table.index.isin([1, len(table)])]
+
+
+def _first_year(table: pd.DataFrame, target: float) -> str:
+    year, doubt = life.first_year_above(table, target)
+    return (f"first in year {year}" if year else "in no year") + (f"; {doubt}" if doubt else "")
+
+
+def _variables(posterior: Posterior) -> Lines:
+    nodes = posterior.compiled.nodes
+    lasting = [node for name, node in nodes.items() if node.bins and not name_and_year(name)[1]]
+    rows = []
+    for node in lasting[:MOST_VARIABLES]:
+        assert node.bins
+        rows.append((node.name, (node.bins.unit or ONE).show_spread(*life.moments(posterior, node.name), "+-")))
+    return section("Mean and standard deviation", (), rows)
+
+
+def _of_node(posterior: Posterior, node: str) -> dict[str, Any]:
+    table = life.state_intervals(posterior, node).to_dict()
+    answer = {"states": table["probability"], "lower": table["lower"], "upper": table["upper"]}
+    if posterior.compiled.nodes[node].bins:
+        answer["mean"], answer["std"] = life.moments(posterior, node)
+    return answer
