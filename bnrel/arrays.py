@@ -19,7 +19,9 @@ class Rows:
     """The base of a record whose fields all have one row for each case."""
 
     def take(self, rows: Array) -> Self:
-        return type(self)(*(getattr(self, field.name)[rows] for field in fields(self)))
+        """By their positions or by a mask. NumPy's ``take`` is several times quicker on a table than its indexing."""
+        rows = np.flatnonzero(rows) if rows.dtype == bool else rows
+        return type(self)(*(getattr(self, field.name).take(rows, 0) for field in fields(self)))
 
     @classmethod
     def joined(cls, records: Sequence[Self]) -> Self:
@@ -27,6 +29,16 @@ class Rows:
         for field in fields(cls):
             columns.append(stacked([getattr(record, field.name) for record in records]))
         return cls(*columns)
+
+
+def cells(table: Array, row: Array, column: Array) -> Array:
+    """``table[row, column]``, but quicker."""
+    return table.ravel().take(row * table.shape[1] + column)
+
+
+def count_in_rows(mask: Array) -> Array:
+    """``mask.sum(1)``, but quicker for short rows."""
+    return np.einsum("ij->i", mask.view(np.int8), dtype=np.int16) if mask.shape[1] else np.zeros(len(mask), np.int16)
 
 
 def stacked(arrays: Sequence[Array]) -> Array:

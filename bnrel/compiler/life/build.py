@@ -32,7 +32,7 @@ from bnrel.tables.compiled import Compiled
 from bnrel.tables.timeline import Timeline
 
 MOST_LIVES, MOST_LIVES_OF_STRUCTURE = 4_000_000, 400_000  # unless the model sets max_samples
-FIRST_ROUND = 0.5  # of the lives that the pilot run foresees
+FIRST_ROUND = 0.7  # of the lives that the pilot run foresees
 FEWEST_LIVES = 4000  # at a target of 1%: every node's posterior rests on them
 LEAST_GROWTH, MOST_GROWTH = 1.15, 4.0  # of the lives, in a round
 SMOOTHED_YEARS = 5  # over which the replicates' variance is averaged, since each year's own is noisy

@@ -26,7 +26,7 @@ class Cases:
 
     @cached_property
     def weight(self) -> Array:
-        return np.asarray(self.weights.sum(1))
+        return np.asarray(self.weights @ np.ones(self.weights.shape[1]))
 
     @property
     def weight_in_failure(self) -> Array:
@@ -85,7 +85,7 @@ def censuses(lives: Lives, period_of_year: Array) -> Iterator[Census]:
     for year, weights in zip(lives.years, lives.followed_back(outcomes[period_of_year], outcomes[-1]), strict=True):
         endings, life = year.endings, year.lasting.specimens.life
         gone = np.pad(gone, ((0, len(life) - len(gone)), (0, 0)))
-        wrecks, aged = np.flatnonzero(gone.any(1)), year.lasting.aged(year.number, year.number)
+        wrecks, aged = np.flatnonzero(gone @ np.ones(len(outcomes))), year.lasting.aged(year.number, year.number)
         specimen = np.append(endings.specimen, wrecks)
         weather = lives.weather[np.append(endings.weather, year.ordinary[life[wrecks]])]
         values = aged.under(lives.space.weather(weather, year.number, lives.draws, life[specimen]), specimen)

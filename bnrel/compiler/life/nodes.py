@@ -15,7 +15,7 @@ from bnrel.compiler.life.tallies import UNCHANGED, Tallies
 from bnrel.model.node_names import HISTORY, INTACT, NO_LOSS, NOTHING_FOUND, SAFE_FAILED, SYSTEM, in_year
 from bnrel.tables.node import Node, Role
 
-MOST_ROUNDS, SETTLED = 500, 1e-7  # the second is relative, of every total
+MOST_ROUNDS, SETTLED = 200, 1e-6  # the second is relative, of every total
 FLOOR = 1e-6  # of what independence would give a cell, so that any margins can be met
 AS_BINARY = np.array([[1, 0], [0, 1], [0, 1], [0, 1]], float)  # from a history to safe or failed
 
@@ -194,7 +194,7 @@ def _fitted(seed: Array, rows: Array, columns: Array, is_allowed: Array | float 
     for _ in range(MOST_ROUNDS):
         fitted = fractions(fitted) * rows[..., None]
         totals = fitted.sum(-2)
-        if np.allclose(totals, columns, rtol=SETTLED, atol=TINY):
+        if (np.abs(totals - columns) <= SETTLED * columns + TINY).all():
             break
         fitted = fitted * (np.where(totals > TINY, columns, 0.0) / np.maximum(totals, TINY))[..., None, :]
     return fitted

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from bnrel.arrays import Array
+from bnrel.arrays import Array, cells
 from bnrel.compiler.life.census import Cases, Census, censuses
 from bnrel.compiler.life.layout import MOST_STATES_OF_PARENT, Layout
 from bnrel.model.node_names import HISTORY, in_year
@@ -16,9 +16,8 @@ from bnrel.simulation.life.records import Gaps, Lives
 from bnrel.simulation.life.schedule import NEVER_FAILED, REPLACED, STILL_FAILED, is_out
 from bnrel.simulation.life.space import Pace
 
-UNCHANGED = np.array(
-    [NEVER_FAILED, STILL_FAILED, STILL_FAILED, REPLACED]
-)  # each history after a year in which nothing happens
+# Each history after a year in which nothing happens.
+UNCHANGED = np.array([NEVER_FAILED, STILL_FAILED, STILL_FAILED, REPLACED], np.int8)
 NEWLY, FIRST, TAKEN, STILL = KINDS = range(4)  # a part fails; for the first time; is first removed; is out from before
 WARNING_BITS = 16
 
@@ -147,14 +146,17 @@ class Teller:
     def _parts(self, census: Census) -> None:
         lives, i, endings = self.lives, census.year.number - 1, census.year.endings
         weights, losses = census.endings.weights, lives.losses[i]
-        before = lives.years[i - 1].endings.history[endings.origin] if i else np.zeros_like(endings.history)
-        row, part = np.nonzero(endings.history != UNCHANGED[before])
+        before = lives.years[i - 1].endings.history.take(endings.origin, 0) if i else np.zeros_like(endings.history)
+        row, part = np.divmod(np.flatnonzero(endings.history != UNCHANGED.take(before)), before.shape[1])
         driver = np.zeros(len(row), int)
         for number, name in enumerate(self.layout.drivers):
             if name:
                 driver[part == number] = self._lasting[name][endings.life[row[part == number]]]
-        changes = np.moveaxis(self.tallies.changes[i], 1, -1)
-        np.add.at(changes, (part, driver, before[row, part], endings.history[row, part]), weights[row])
+        was, is_now = cells(before, row, part), cells(endings.history, row, part)
+        by_outcome = self.tallies.changes[i].swapaxes(0, 1)
+        cell = np.ravel_multi_index((part, driver, was, is_now), by_outcome.shape[1:])
+        for changes, own in zip(by_outcome, weights.take(row, 0).T, strict=True):
+            changes += np.bincount(cell, own, changes.size).reshape(changes.shape)
 
         def add(kind: int, years: int | slice, life: Array, part: Array, weight: Array) -> None:
             parts = self.tallies.parts.shape[-1]
@@ -164,7 +166,7 @@ class Teller:
         this_year, weight = slice(i, i + 1), census.endings.weight
         add(NEWLY, this_year, losses.life, losses.part, losses.weight)
         add(FIRST, this_year, losses.life, losses.part, losses.weight * losses.is_first)
-        is_taken = (before[row, part] == NEVER_FAILED) & (endings.history[row, part] == STILL_FAILED)
+        is_taken = (was == NEVER_FAILED) & (is_now == STILL_FAILED)
         add(TAKEN, this_year, endings.life[row], part, weight[row] * is_taken)
         if self.layout.space.renewable:
             for years, is_still in (

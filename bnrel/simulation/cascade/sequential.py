@@ -8,7 +8,7 @@ therefore be forced too, however unlikely.
 
 import numpy as np
 
-from bnrel.arrays import Array
+from bnrel.arrays import Array, cells
 from bnrel.probability.normal import LOWEST_SCORE, hazard_score
 from bnrel.simulation.cascade.capacities import CERTAIN, Hazards
 from bnrel.simulation.cascade.splitting import Alternatives, Losses, Step
@@ -40,11 +40,13 @@ class Sequential:
         score = hazard_score(hazards.survived[overloaded] + reserve).clip(min=LOWEST_SCORE)
         capacity = step.capacities.value(score, step.values, step.draw[parent[child]], column)
 
-        demands = step.demands[parent]
+        demands = step.demands.take(parent, 0)
         tie_break = 1 - TIE_BREAK * np.arange(demands.shape[1])
-        utilisation = demands[child, column] * tie_break[column] / capacity
-        order = np.lexsort((-utilisation, child))
-        worst = order[np.searchsorted(child[order], np.arange(count))]
+        utilisation = cells(demands, child, column) * tie_break[column] / capacity
+        worst = np.arange(count)  # the forced one, unless a rival is worse
+        rivals = count + np.flatnonzero(utilisation[count:] > utilisation[child[count:]])
+        rivals = rivals[np.argsort(utilisation[rivals], kind="stable")]
+        worst[child[rivals]] = rivals
 
         # Of the others it is known only that their utilisation is lower.
         demands *= np.minimum(tie_break / utilisation[worst, None], 1.0)

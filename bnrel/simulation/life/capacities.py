@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bnrel.arrays import Array
+from bnrel.arrays import Array, cells
 from bnrel.model.quantities.terms import Values
 from bnrel.model.structures.assembly import Strength
 from bnrel.model.variables.distributions import Distribution
@@ -23,10 +23,10 @@ class Kin(NamedTuple):
     parameters: Mapping[str, Array]
 
     def law(self, member: Array, case: Array) -> Law:
-        given = {
-            key: own[member, case if own.shape[1] > 1 else 0] if own.ndim else own
-            for key, own in self.parameters.items()
-        }
+        def of_pairs(table: Array) -> Array:
+            return cells(table, member, case if table.shape[1] > 1 else 0 * member) if table.ndim else table
+
+        given = {key: of_pairs(table) for key, table in self.parameters.items()}
         return Floored(self.distribution.law_with(given), LEAST_CAPACITY)
 
 
@@ -67,8 +67,8 @@ class AgedCapacities(Capacities):
         for kin in self.kins:
             member = np.full(len(self), -1)
             member[kin.columns] = np.arange(len(kin.columns))
-            if len(pairs := np.flatnonzero(member[column] >= 0)):
-                result[pairs] = use(kin.law(member[column[pairs]], self.case[draw[pairs]]), x[pairs])
+            if len(pairs := np.flatnonzero((member := member[column]) >= 0)):
+                result[pairs] = use(kin.law(member[pairs], self.case[draw[pairs]]), x[pairs])
         return result
 
 

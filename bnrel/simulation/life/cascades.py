@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bnrel.arrays import Array, Rows
+from bnrel.arrays import Array, Rows, cells
 from bnrel.physics.structure import BROKEN, OCCASION
 from bnrel.probability.normal import hazard, hazard_score
 from bnrel.simulation.cascade.branches import NEGLIGIBLE, State
@@ -57,9 +57,10 @@ class Stage(NamedTuple):
 
     def known_after(self, rows: Array) -> Array:
         """Of some twigs, all different, that end here."""
-        known, place = self.known[self.twigs.known[rows]], np.full(len(self.ends_here), -1)
+        known, place = self.known.take(self.twigs.known[rows], 0), np.full(len(self.ends_here), -1)
         place[rows] = np.arange(len(rows))
-        twig, column, score = (own[place[self.pressed.twig] >= 0] for own in self.pressed)
+        kept = np.flatnonzero(place[self.pressed.twig] >= 0)
+        twig, column, score = (own[kept] for own in self.pressed)
         known[place[twig], column] = score
         return known
 
@@ -89,7 +90,7 @@ class Cascades:
             state = self._state(twigs, known, losses)
             twigs = self._noting(twigs, state)
             pressed = self._pressed(state.demands, twigs.root, known, twigs.known)
-            before = hazard(known[twigs.known[pressed.twig], pressed.column])
+            before = hazard(cells(known, twigs.known[pressed.twig], pressed.column))
             hazards = Hazards(pressed.twig, pressed.column, before, hazard(pressed.score) - before)
             holds = np.exp(-np.bincount(hazards.branch, hazards.added, len(twigs.root)))
             yield Stage(twigs, state, twigs.probability * holds, known, pressed)
@@ -137,12 +138,14 @@ class Cascades:
         """Most demands are far below their capacities, and are told so without their distributions."""
         if not demands.size:
             return Pressed(np.zeros(0, int), np.zeros(0, int), np.zeros(0))
-        twig, column = np.divmod(np.flatnonzero(demands >= self.least.min(1)), demands.shape[1])
+        cell = np.flatnonzero(demands >= self.least.min(1))
+        twig, demand = cell // demands.shape[1], demands.ravel()[cell]
+        column = cell - twig * demands.shape[1]
         if self.least.shape[1] > 1:
-            near = demands[twig, column] >= self.least[column, self.capacities.case[root[twig]]]
-            twig, column = twig[near], column[near]
-        score = self.capacities.score(demands[twig, column], {}, root[twig], column)
-        beyond = score > known[row_of_known[twig], column]
+            near = np.flatnonzero(demand >= cells(self.least, column, self.capacities.case[root][twig]))
+            twig, column, demand = twig[near], column[near], demand[near]
+        score = self.capacities.score(demand, {}, root[twig], column)
+        beyond = np.flatnonzero(score > cells(known, row_of_known[twig], column))
         return Pressed(twig[beyond], column[beyond], score[beyond])
 
     def _children(self, twigs: Twigs, state: State, hazards: Hazards, known: Array) -> tuple[Twigs, Array]:
@@ -162,7 +165,7 @@ class Cascades:
         losses, children, each = rule.follow(step, row, self.rng), twigs.take(hazards.branch[row]), np.arange(len(row))
         component = capacities.component[losses.column]
         children.lost[each, component] = children.has_yielded[each, component] = True
-        their_known = known[children.known]
+        their_known = known.take(children.known, 0)
         survived = self._pressed(losses.survived, children.root, known, children.known)
         their_known[survived.twig, survived.column] = survived.score
         if self.solves.judge.structure.assembly.solver.ductile:

@@ -1,10 +1,7 @@
-"""The plan that the pilot runs start from: wide densities, and where each margin fails in a few of the years.
-
-A structure's cascades force their own failures, so only limit states and wear are searched.
-"""
+"""The plan that the pilot runs start from: wide densities, and where failure is found in a few of the years."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -14,8 +11,9 @@ from bnrel.arrays import Array
 from bnrel.model.quantities.terms import Term, branches_of
 from bnrel.simulation.life.effort import Plan
 from bnrel.simulation.life.lives import Setting
-from bnrel.simulation.life.proposals import Member, Proposal, SomeOf
+from bnrel.simulation.life.proposals import Member, Proposal
 from bnrel.simulation.life.space import Values
+from bnrel.simulation.life.weak_components import weak_components
 from bnrel.simulation.sampling.gaussian_mixture import GaussianMixture, fit_mixture
 from bnrel.simulation.sampling.markov_chains import Evaluation
 from bnrel.simulation.searches import CHAIN_INDEPENDENCE, LARGEST_MARGIN, SEARCHES
@@ -24,12 +22,9 @@ from bnrel.simulation.subsystem import alike_axes
 WIDE_LASTING, WIDE_STORMS = (1.5, 2.2), (1.3, 2.0, 3.0)  # standard deviations
 # Storms in a year, and losses that are followed. A storm that is dear to solve is solved once, and serves every year.
 # With wear, a life can fail in only a few of its years, so many cheap lives serve best.
-USUAL, WHERE_DEAR, WHERE_WORN = (2, 2), (6, 2), (1, 1)
+USUAL, WHERE_DEAR, WHERE_WORN = (4, 2), (6, 2), (1, 1)
 YEAR_RATIO = 2.5  # from one year that is searched to the next
 TOO_RARE = 9.0  # the distance of a failure region beyond which the earlier years are not searched
-WEAR_BUDGET = 0.3  # of a search's usual size, since each component has its own
-WORN_TOGETHER = (1, 3)  # how many components a density expects to be
-MOST_CHANCE = 0.6
 
 
 class Hits(NamedTuple):
@@ -51,17 +46,11 @@ def first_plan(setting: Setting, rng: np.random.Generator) -> Plan:
     stormy = [replace(GaussianMixture.centred(len(of_storms), WIDE_STORMS), dimensions=of_storms)]
     margins = [margin for term in problem.limit_states.values() for margin in branches_of(term)]
     for margin in margins:
-        for hits in (hits for year in _by_year(setting, margin, 1.0, rng) for hits in year):
+        for hits in (hits for year in _by_year(setting, margin, rng) for hits in year):
             lasting += _fitted(hits.axes, hits.points, rng)
             stormy += _fitted(hits.weather_axes, hits.weather, rng)
-    wear = [
-        list(_by_year(setting, margin, WEAR_BUDGET, rng))
-        for margin in (problem.structure.wear.values() if problem.structure else ())
-    ]
-    for i in range(max(map(len, wear), default=0)):
-        worn = [years[i][0] for years in wear if i < len(years)]
-        lasting += _worn_together(worn, rng)
-        stormy += [mixture for hits in worn for mixture in _fitted(hits.weather_axes, hits.weather, rng)]
+    lasting += weak_components(setting, _searched_years(space.life.years), rng)
+    wear = problem.structure and problem.structure.wear
     is_dear = problem.structure is not None and (problem.storms is not None or problem.structure.assembly.is_users)
     storms, width = WHERE_DEAR if is_dear else WHERE_WORN if wear else USUAL
     return Plan(
@@ -80,12 +69,16 @@ def prior() -> GaussianMixture:
     return GaussianMixture.centred(0, (1.0,))
 
 
-def _by_year(setting: Setting, margin: Term, budget: float, rng: np.random.Generator) -> Iterator[list[Hits]]:
-    """What each search finds, from the last year back."""
-    years = setting.space.life.years
+def _searched_years(years: int) -> list[int]:
+    """From the last back."""
     count = 1 + math.ceil(math.log(years, YEAR_RATIO))
-    for year in np.unique(np.geomspace(1, years, count).round().astype(int))[::-1].tolist():
-        found = [hits for hits in _searched(setting, margin, year, budget, rng) if len(hits.points) > 1]
+    return sorted(set(np.geomspace(1, years, count).round().astype(int).tolist()), reverse=True)
+
+
+def _by_year(setting: Setting, margin: Term, rng: np.random.Generator) -> Iterator[list[Hits]]:
+    """What each search finds, from the last year back."""
+    for year in _searched_years(setting.space.life.years):
+        found = [hits for hits in _searched(setting, margin, year, rng) if len(hits.points) > 1]
         if found and min(_distance(hits) for hits in found) < TOO_RARE:
             yield found
         elif found:
@@ -97,7 +90,7 @@ def _distance(hits: Hits) -> float:
     return math.sqrt(max(np.median((points**2).sum(1)) - points.shape[1], 0.0))
 
 
-def _searched(setting: Setting, margin: Term, year: int, budget: float, rng: np.random.Generator) -> Iterator[Hits]:
+def _searched(setting: Setting, margin: Term, year: int, rng: np.random.Generator) -> Iterator[Hits]:
     space = setting.space
     read, weather_axes = space.axes_behind(margin.names, year, year)
     transport = setting.updating.transport.behind(read.tolist())
@@ -113,24 +106,9 @@ def _searched(setting: Setting, margin: Term, year: int, budget: float, rng: np.
         return Evaluation(found.clip(-LARGEST_MARGIN, LARGEST_MARGIN), np.zeros(len(points)))
 
     for search in SEARCHES if len(axes) + len(weather_axes) else ():
-        points = search(event, len(axes) + len(weather_axes), budget, rng)
+        points = search(event, len(axes) + len(weather_axes), 1.0, rng)
         yield Hits(axes, points[:, : len(axes)], weather_axes, points[:, len(axes) :])
 
 
 def _fitted(axes: Array, points: Array, rng: np.random.Generator) -> list[GaussianMixture]:
     return [fit_mixture(axes, points, np.ones(len(points)), rng, CHAIN_INDEPENDENCE)] if len(axes) else []
-
-
-def _worn_together(worn: Sequence[Hits], rng: np.random.Generator) -> list[Member]:
-    """From where each component wears out in one year. The common axes are those that several of them read."""
-    axes, readers = np.unique(np.concatenate([hits.axes for hits in worn]), return_counts=True)
-    common, each, shared = axes[readers > 1], [], []
-    for hits in worn:
-        is_common = np.isin(hits.axes, common)
-        each += _fitted(hits.axes[~is_common], hits.points[:, ~is_common], rng)
-        points = rng.standard_normal((len(hits.points), len(common)))
-        points[:, np.isin(common, hits.axes)] = hits.points[:, is_common]
-        shared.append(points)
-    (mixture,) = _fitted(common, rng.permutation(np.concatenate(shared)), rng) or [prior()]
-    chances = {min(count / len(each), MOST_CHANCE) for count in WORN_TOGETHER} if each else {MOST_CHANCE}
-    return [SomeOf(mixture, tuple(each), chance) for chance in sorted(chances)]

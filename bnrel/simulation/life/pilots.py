@@ -31,8 +31,10 @@ LIVES, LIVES_OF_STRUCTURE, LIVES_IF_DEAR = (
     1600,
     640,
 )  # in the last usual round, and half that before; then they double
-USUAL_ROUNDS, MOST_ROUNDS = 3, 7
+USUAL_ROUNDS, MOST_ROUNDS = 2, 6
 FEWEST_HITS = 25  # effective ones, for every aim, or there is another round
+PILOT_SHARE = 0.03  # of the lives that the main run would need: with fewer in a round, there is another
+HARD_AIM = 0.85  # the quantile of the aims' variances by which the main run is foreseen
 STRETCH_RATIO = 2.5  # of the ends of two stretches of years, each with a mixture of its own
 FITTED_POINTS = 3000  # at most
 PRIOR_SHARE = 0.15  # of the lives, at least: every node's posterior rests on them
@@ -44,7 +46,7 @@ NEARLY = 0.3  # of the least probability that is aimed at: a pilot's figure is r
 
 
 class Pilot(NamedTuple):
-    """The plan, and the batches of the last round. There, one life has this relative ``variance`` in a typical aim."""
+    """The plan, and the batches of the last round. There, one life has this relative ``variance`` in a hard aim."""
 
     plan: Plan
     lives: Sequence[Lives]
@@ -75,10 +77,15 @@ def run_pilots(setting: Setting, focus: Sequence[int], rng: np.random.Generator,
             continue
         plan = _adapted(setting, plan, start, batches, aims, focus, rng)
         has_settled = min(map(effective_size, aims.shares.T)) >= FEWEST_HITS and len(aims.years) <= served + 1
-        if has_settled and done + 1 >= USUAL_ROUNDS:
+        is_worth_more = len(aims.shares) < PILOT_SHARE * _variance(aims) / problem.target_error**2
+        if has_settled and done + 1 >= USUAL_ROUNDS and not is_worth_more:
             break
         served = len(aims.years)
-    return Pilot(plan, batches, float(np.median(aims.shares.var(0))) * len(aims.shares) ** 2)
+    return Pilot(plan, batches, _variance(aims))
+
+
+def _variance(aims: Aims) -> float:
+    return float(np.quantile(aims.shares.var(0), HARD_AIM)) * len(aims.shares) ** 2
 
 
 def is_aimed_at(totals: Array, whole: float) -> Array:
@@ -168,7 +175,7 @@ def _stormy(
     axes, *others = alike_axes(setting.space.yearly, setting.space.problem.storms)
     fits = _fits(axes, scores[:, axes], weight, rng)
     members = (*start.members, *fits, *(replace(fits[0], dimensions=own) for own in others))
-    return Proposal.of(*members).shared_for(scores, last.log_ratio(scores), fractions(weight)[:, None])
+    return Proposal.of(*members).shared_for(scores, last.log_ratio(scores), fractions(weight)[:, None]).without_idle()
 
 
 def _by_weather(lives: Lives, values: list[Array]) -> Array:

@@ -10,32 +10,33 @@ from bnrel.simulation.sampling.gaussian_mixture import GaussianMixture, share_ou
 SHARE_ITERATIONS = 40
 WORST_FIRST = 2  # the power of an aim's variance by which it is weighted, as the shares are chosen
 SAFEGUARD = 0.1  # of the points go evenly to all the members, whatever a pilot run made of them
+IDLE = 1.2  # times its safeguard
 LEAST_RATIO = 1e-100  # whose square does not underflow
 
 
 @dataclass(frozen=True)
 class SomeOf:
-    """Each of several mixtures, on dimensions of its own, is drawn from with a ``chance``, whatever the others do.
+    """Each of several mixtures, on dimensions of its own, is drawn from with its chance, whatever the others do.
 
-    So one density covers every set of components that may wear out together. ``common`` is always drawn from.
+    So one density covers every set of components that may be weak together. ``common`` is always drawn from.
     """
 
     common: GaussianMixture
     each: tuple[GaussianMixture, ...]
-    chance: float
+    chances: Array
 
     def draw(self, normal: Array, selector: Array, rng: np.random.Generator) -> Array:
         points = self.common.draw(normal, selector)
-        for mixture in self.each:
-            choice = rng.random(len(points)) / self.chance
+        for mixture, chance in zip(self.each, self.chances, strict=True):
+            choice = rng.random(len(points)) / chance
             points[choice < 1] = mixture.draw(points[choice < 1], choice[choice < 1])
         return points
 
     def log_ratio(self, points: Array) -> Array:
-        either = (
-            np.logaddexp(np.log1p(-self.chance), np.log(self.chance) + own.log_ratio(points)) for own in self.each
-        )
-        return sum(either, self.common.log_ratio(points))
+        log_ratio = self.common.log_ratio(points)
+        for mixture, chance in zip(self.each, self.chances, strict=True):
+            log_ratio = log_ratio + np.logaddexp(np.log1p(-chance), np.log(chance) + mixture.log_ratio(points))
+        return log_ratio
 
 
 Member = GaussianMixture | SomeOf
@@ -64,6 +65,13 @@ class Proposal:
 
     def _log_ratios(self, points: Array) -> Array:
         return np.array([member.log_ratio(points) for member in self.members])
+
+    def without_idle(self) -> "Proposal":
+        """Without the members that have little more than their safeguard, but for the first. Each costs time."""
+        kept = np.flatnonzero((self.shares > IDLE * SAFEGUARD / len(self.shares)) | (np.arange(len(self.shares)) == 0))
+        return Proposal(
+            tuple(self.members[i] for i in kept), fractions(self.shares[kept] + (kept == 0) * SAFEGUARD / 2)
+        )
 
     def shared_for(self, points: Array, log_ratio: Array, contributions: Array, least_first: float = 0.0) -> "Proposal":
         """With the shares that make the largest variances among some aims least (He and Owen 2014).

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bnrel.arrays import Array, Rows
+from bnrel.arrays import Array, Rows, cells
 from bnrel.simulation.life.schedule import NEVER_FAILED, NEWLY_FAILED, Schedule
 from bnrel.simulation.life.space import LifeSpace, Values
 from bnrel.simulation.outcomes import Undefined
@@ -63,8 +63,8 @@ class Losses(Rows):
     @classmethod
     def among(cls, endings: Endings, weight: Array, before: Array) -> "Losses":
         """``before`` is each ending's history at the start of the year."""
-        row, part = np.nonzero(endings.history == NEWLY_FAILED)
-        return cls(endings.life[row], weight[row], endings.weather[row], part, before[row, part] == NEVER_FAILED)
+        row, part = np.divmod(np.flatnonzero(endings.history == NEWLY_FAILED), endings.history.shape[1])
+        return cls(endings.life[row], weight[row], endings.weather[row], part, cells(before, row, part) == NEVER_FAILED)
 
 
 class Year(NamedTuple):

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bnrel.arrays import TINY, Array
+from bnrel.arrays import TINY, Array, count_in_rows
 from bnrel.model.quantities.terms import Term
 from bnrel.model.structures.assembly import described_case
 from bnrel.simulation.life.capacities import AgedCapacities
@@ -60,13 +60,13 @@ class OneYear:
         self.weight, self.share = branches.weight[self.branch], weather.share[self.weather]
         self.aged = lasting.aged(number, number)
         self.values = self.aged.under(
-            space.weather(weather.scores[self.weather], number, course.draws, self.life), self.specimen
+            space.weather(weather.scores.take(self.weather, 0), number, course.draws, self.life), self.specimen
         )
         self.is_defined = np.ones(len(self.branch), bool)
         self.whole = np.bincount(branches.life, branches.weight, len(course.weight))
 
     def run(self) -> Result:
-        self.history, self.is_eventful = self.branches.history[self.branch], np.zeros(len(self.branch), bool)
+        self.history, self.is_eventful = self.branches.history.take(self.branch, 0), np.zeros(len(self.branch), bool)
         has_failed = self._limit_states()
         results = [self._without_structure(has_failed)] if not self.course.solves else list(self._cascades(has_failed))
         starts = np.cumsum([0, *(len(each.endings.life) for each in results)])
@@ -156,7 +156,7 @@ class OneYear:
         roots = Twigs(
             root=root,
             probability=np.ones(len(root)),
-            losses=(lost & ~self.branches.is_idle[self.branch]).sum(1, dtype=np.int16),
+            losses=count_in_rows(lost & ~self.branches.is_idle.take(self.branch, 0)),
             lost=lost,
             has_yielded=has_yielded,
             known=self.branch,
@@ -166,7 +166,9 @@ class OneYear:
             warning_bits=np.zeros(len(root), np.uint16),
         )
         yield Result(*self._nothing())
-        for stage in cascades.stages(roots.take(self.is_defined), self.branches.known):
+        for stage in cascades.stages(
+            roots if self.is_defined.all() else roots.take(self.is_defined), self.branches.known
+        ):
             self._note_unknown(stage, loads)
             yield self._ended(stage, has_failed)
 
@@ -179,7 +181,7 @@ class OneYear:
 
     def _wear(self, margins: Mapping[str, Term]) -> Array:
         """Takes the components that wear out. Returns which are left that have yielded, at each root."""
-        has_yielded = self.branches.has_yielded[self.branch]
+        has_yielded = self.branches.has_yielded.take(self.branch, 0)
         for name, margin in margins.items():
             part = self.problem.components.index(name)
             is_worn = self._evaluated("structure.wear", margin) <= 0
@@ -239,14 +241,14 @@ class OneYear:
         failed = state.failed | has_failed[twigs.root]
         is_eventful = failed | (twigs.broken >= 0) | self.is_eventful[twigs.root]
         twig = np.flatnonzero(is_eventful | ~self.is_stormy[twigs.root])
-        root, history = twigs.root[twig], self.history[twigs.root[twig]]
+        root, history = twigs.root[twig], self.history.take(twigs.root[twig], 0)
         of_components = history[:, : self.components]
-        of_components[twigs.lost[twig] & ~is_out(of_components)] = NEWLY_FAILED
+        of_components[twigs.lost.take(twig, 0) & ~is_out(of_components)] = NEWLY_FAILED
         probability = stage.ends_here[twig] * self._likelihood(state.readings[twig])
         endings = self._endings(root, probability, is_eventful[twig], history, twigs.losses[twig], failed[twig])
         endings = replace(endings, readings=state.readings[twig], warning_bits=twigs.warning_bits[twig])
         allowed = self._agrees(endings)
-        losses = Losses.among(endings, endings.weight * allowed, self.branches.history[self.branch[root]])
+        losses = Losses.among(endings, endings.weight * allowed, self.branches.history.take(self.branch[root], 0))
         failures, standing = np.flatnonzero(allowed & endings.failed), np.flatnonzero(allowed & ~endings.failed)
         rivals = rivals_among(self.course, self.number, endings.take(standing))
         chosen, expected = followed(rivals, 1, self._enough(self.course.plan.stakes[twigs.losses[0]]), self.course.rng)
@@ -259,9 +261,9 @@ class OneYear:
             weight=going_on.weight,
             generation=self.branches.generation[branch] + self.is_stormy[twigs.root[twig]],
             history=going_on.history,
-            is_idle=self.branches.is_idle[branch],
-            has_yielded=twigs.has_yielded[twig],
-            back=self.branches.back[branch],
+            is_idle=self.branches.is_idle.take(branch, 0),
+            has_yielded=twigs.has_yielded.take(twig, 0),
+            back=self.branches.back.take(branch, 0),
             known=stage.known_after(twig),
         )
         return Result(Endings.joined([going_on, endings.take(failures)]), losses, branches)
@@ -279,5 +281,6 @@ def rivals_among(course: Course, year: int, branches: Branches | Endings) -> Riv
     """A branch is worth as much as its losses are, on average."""
     components = len(course.plan.danger)
     out = is_out(branches.history[:, :components])
-    worth = np.where(out.any(1), out @ course.plan.danger / np.maximum(out.sum(1), 1), 1.0)
+    count = count_in_rows(out)
+    worth = np.where(count > 0, out @ course.plan.danger / np.maximum(count, 1), 1.0)
     return Rivals(branches.life, branches.weight, worth, out[:, course.schedule.wanted[year, :components]].sum(1))
