@@ -15,7 +15,7 @@ from bnrel.formats.exports import export
 from bnrel.formats.saved import save
 from bnrel.inference.posterior import Posterior, observation_on
 from bnrel.inference.questions import life
-from bnrel.inference.questions.marginals import state_probabilities
+from bnrel.inference.questions.marginals import footnoted, state_probabilities
 from bnrel.model.findings import known_name, parse_timed
 from bnrel.model.node_names import SYSTEM, name_and_year
 from bnrel.probability.observation import Observation
@@ -89,8 +89,10 @@ class LifeNetwork(Network):
         return year
 
     def posterior(self, node: str, year: int | None = None) -> pd.Series:
-        """The probability of each of a node's states, at the end of a year."""
-        return state_probabilities(*with_node(self, node, year))
+        """The probability of each of a node's states, at the end of a year, with a footnote if some are rough."""
+        posterior, name = with_node(self, node, year)
+        _, lower, upper = life.state_intervals(posterior, name).to_numpy().T
+        return footnoted(state_probabilities(posterior, name), lower, upper, f"'{name}'")
 
     def interval(self, node: str, year: int | None = None) -> pd.DataFrame:
         """The same, with a 95% interval for the numerical error of each state."""

@@ -125,7 +125,7 @@ def _said(cells: Mapping[str, str], columns: Mapping[str, Column], table: Table)
     said = f"{sign} {_number(value[2], table)!r} {unit}".strip()
     if sign != "=" or "±" in unit or "+-" in unit or "+/-" in unit:
         return said
-    if not (error := VALUE.fullmatch(cells["error"].lstrip("±+/- "))):
+    if not (error := VALUE.fullmatch(re.sub(r"^(±|\+/?-)", "", cells["error"]))):
         raise InputError("a measurement needs its error, a standard deviation; write 0 for an exact value")
     size = _number(error[2], table)
     return f"{said} +- {size!r} {error[3] or columns['error'].unit or unit}".strip() if size else said

@@ -33,7 +33,8 @@ from bnrel.tables.timeline import Timeline
 
 MOST_LIVES, MOST_LIVES_OF_STRUCTURE = 4_000_000, 400_000  # unless the model sets max_samples
 FIRST_ROUND = 0.7  # of the lives that the pilot run foresees
-FEWEST_LIVES = 4000  # at a target of 1%: every node's posterior rests on them
+# Every node's posterior rests on the lives. So there are at least so many at a target of 1%, and at any.
+USUAL_LIVES, FEWEST_LIVES = 8000, 1000
 LEAST_GROWTH, MOST_GROWTH = 1.15, 4.0  # of the lives, in a round
 SMOOTHED_YEARS = 5  # over which the replicates' variance is averaged, since each year's own is noisy
 OF_PARTS = 2  # a part that is asked about gets so many times the target error
@@ -87,7 +88,7 @@ def _main_run(
         problem.target_error,
         problem.max_samples or (MOST_LIVES_OF_STRUCTURE if problem.structure else MOST_LIVES),
     )
-    wanted = min(max(FIRST_ROUND * pilot.variance, FEWEST_LIVES * 0.01**2) / target**2, most)
+    wanted = min(max(FIRST_ROUND * pilot.variance, USUAL_LIVES * 0.01**2, FEWEST_LIVES * target**2) / target**2, most)
     tallies = None
     while True:
         count = max(round(wanted) - (tallies.lives if tallies else 0), 1)

@@ -36,15 +36,18 @@ def state_probabilities(posterior: Posterior, name: str) -> pd.Series:
 def annotated_probabilities(answers: SampleAnswers, name: str) -> pd.Series:
     """With a footnote on the states that are rough. Nearly every node has some, too unlikely for a warning."""
     column = state_probabilities(answers.posterior, name)
-    if answers.posterior.compiled.samples:
-        probability, (lower, upper) = column.to_numpy(), answers.bounds(name)
-        is_rough = np.maximum(upper - probability, probability - lower) > ROUGH * probability
-        is_rough &= probability >= LEAST_PROBABILITY
-        if is_rough.any():
-            column.footnote = (
-                f"{is_rough.sum()} of these, none above {probability[is_rough].max():.2g}, may be more than "
-                f"{ROUGH:.0%} off: see interval('{name}')."
-            )
+    return footnoted(column, *answers.bounds(name), f"'{name}'") if answers.posterior.compiled.samples else column
+
+
+def footnoted(column: pd.Series, lower: Array, upper: Array, asked: str) -> pd.Series:
+    probability = column.to_numpy()
+    is_rough = np.maximum(upper - probability, probability - lower) > ROUGH * probability
+    is_rough &= probability >= LEAST_PROBABILITY
+    if is_rough.any():
+        column.footnote = (
+            f"{is_rough.sum()} of these, none above {probability[is_rough].max():.2g}, may be more than "
+            f"{ROUGH:.0%} off: see interval({asked})."
+        )
     return column
 
 
