@@ -23,7 +23,7 @@ WIDE_LASTING, WIDE_STORMS = (1.5, 2.2), (1.3, 2.0, 3.0)  # standard deviations
 # Storms in a year, and losses that are followed. A storm that is dear to solve is solved once, and serves every year.
 # With wear, a life can fail in only a few of its years, so many cheap lives serve best.
 USUAL, WHERE_DEAR, WHERE_WORN = (4, 2), (6, 2), (1, 1)
-YEAR_RATIO = 2.5  # from one year that is searched to the next
+YEAR_RATIO, WORN_RATIO = 2.5, 1.5  # from one year that is searched to the next; less with wear, which no storm blurs
 TOO_RARE = 9.0  # the distance of a failure region beyond which the earlier years are not searched
 
 
@@ -49,8 +49,8 @@ def first_plan(setting: Setting, rng: np.random.Generator) -> Plan:
         for hits in (hits for year in _by_year(setting, margin, rng) for hits in year):
             lasting += _fitted(hits.axes, hits.points, rng)
             stormy += _fitted(hits.weather_axes, hits.weather, rng)
-    lasting += weak_components(setting, _searched_years(space.life.years), rng)
     wear = problem.structure and problem.structure.wear
+    lasting += weak_components(setting, _searched_years(space.life.years, WORN_RATIO if wear else YEAR_RATIO), rng)
     is_dear = problem.structure is not None and (problem.storms is not None or problem.structure.assembly.is_users)
     storms, width = WHERE_DEAR if is_dear else WHERE_WORN if wear else USUAL
     return Plan(
@@ -69,15 +69,15 @@ def prior() -> GaussianMixture:
     return GaussianMixture.centred(0, (1.0,))
 
 
-def _searched_years(years: int) -> list[int]:
+def _searched_years(years: int, ratio: float) -> list[int]:
     """From the last back."""
-    count = 1 + math.ceil(math.log(years, YEAR_RATIO))
+    count = 1 + math.ceil(math.log(years, ratio))
     return sorted(set(np.geomspace(1, years, count).round().astype(int).tolist()), reverse=True)
 
 
 def _by_year(setting: Setting, margin: Term, rng: np.random.Generator) -> Iterator[list[Hits]]:
     """What each search finds, from the last year back."""
-    for year in _searched_years(setting.space.life.years):
+    for year in _searched_years(setting.space.life.years, YEAR_RATIO):
         found = [hits for hits in _searched(setting, margin, year, rng) if len(hits.points) > 1]
         if found and min(_distance(hits) for hits in found) < TOO_RARE:
             yield found
