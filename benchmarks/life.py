@@ -29,10 +29,8 @@ def known(seeds):
             errors += list(found / exact[served] - 1)
             covered += list((lower <= exact[served]) & (exact[served] <= upper))
         spread, worst = np.sqrt(np.mean(np.square(errors))), np.abs(errors).max()
-        print(
-            f"| {name} | {exact[served].min():.0e} | {len(errors)} | {spread:.1%} | {worst:.1%} | {np.mean(covered):.0%} |",
-            flush=True,
-        )
+        least, inside = exact[served].min(), np.mean(covered)
+        print(f"| {name} | {least:.0e} | {len(errors)} | {spread:.1%} | {worst:.1%} | {inside:.0%} |", flush=True)
 
 
 def plain(seeds):
@@ -91,9 +89,8 @@ SPEED = {
 
 def speed(seeds):
     """Each case in a fresh process, for its memory."""
-    print(
-        "| the storm mooring | seconds | times one year | lives | peak MB | failure probability |\n|---|---|---|---|---|---|"
-    )
+    print("| the storm mooring | seconds | times one year | lives | peak MB | failure probability |")
+    print("|---|---|---|---|---|---|")
     one_year = None
     for name in SPEED:
         output = subprocess.run(

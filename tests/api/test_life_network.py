@@ -190,5 +190,5 @@ def test_a_table_of_runs_is_not_extrapolated_in_any_year(tmp_path):
         target_error=0.05,
     )
     assert 0.01 < bnrel.compile(model).failure().probability < 0.03
-    with pytest.raises(bnrel.InputError, match="nothing is extrapolated.*pull"):
+    with pytest.raises(bnrel.InputError, match=r"nothing is extrapolated.*pull"):
         bnrel.compile(model, {"structure.load.pull.mean": "70 kN"})

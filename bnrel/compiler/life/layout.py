@@ -1,4 +1,4 @@
-"""The nodes of a life's network, their bins and their parents, from a pilot run.
+"""The nodes of a life's network, and their parents.
 
 The backbone is a chain of ``losses``, each given the last year's, the year's leading load and a *core* of lasting
 variables. ``failure_period`` sums it up, and all else hangs below that. Every node's parents share an earlier table, so
@@ -6,44 +6,23 @@ the tables give back every node's distribution as it was counted, and its joint 
 """
 
 import math
-from collections.abc import Collection, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from bnrel.arrays import TINY, Array, bin_index, fractions
-from bnrel.compiler.edges import edges_among, midpoints
-from bnrel.compiler.knots import knots_of_values
-from bnrel.compiler.life.census import Cases, Census, censuses
-from bnrel.model.node_names import FAILURE_PERIOD, LOSSES, NO_YES, SYSTEM, in_year, unreserved
+from bnrel.arrays import Array
+from bnrel.compiler.life.scales import BINS, Scale
+from bnrel.model.node_names import FAILURE_PERIOD, LOSSES, SYSTEM, in_year, unreserved
 from bnrel.model.problem import Problem
 from bnrel.model.quantities.terms import names_in
-from bnrel.model.variables.reading import with_readers
-from bnrel.simulation.life.records import Lives
-from bnrel.simulation.life.space import LifeSpace, Pace
-from bnrel.tables.bins import COLLAPSE_EDGE, KNOT_SCORES, Bins
+from bnrel.simulation.life.space import LifeSpace
 
-BINS = 12
 PERIODS = 5
-MOST_IN_SLICE, MOST_LASTING = 30, 150  # variables and inspections that are nodes without being asked for
 MOST_STANDING = 4  # states of ``losses``, besides failure
 MOST_IN_BACKBONE = 16_000  # entries of one table
 MOST_STATES_OF_PARENT = 24
-NEGLIGIBLE_NAN = 1e-9
-
-Sample = tuple[Array, Array]  # values and weights
-
-
-@dataclass(frozen=True)
-class Scale:
-    """The states of a variable or a gauge: its ``bins``, or else only ``labels``."""
-
-    labels: tuple[str, ...]
-    bins: Bins | None = None
-
-    def states(self, values: Array) -> Array:
-        return bin_index(self.bins.edges, values) if self.bins else np.nan_to_num(values).astype(int)
 
 
 @dataclass(frozen=True, eq=False)
@@ -159,106 +138,3 @@ class Layout:
     def _ranked(self, names: Sequence[str]) -> list[str]:
         """Those that are small enough to be parents, the most influential first."""
         return sorted((name for name in names if name in self.influence), key=lambda name: -self.influence[name])
-
-
-def layout_of(space: LifeSpace, batches: Sequence[Lives], asked: Collection[str]) -> Layout:
-    layout = _with_names(space, asked)
-    scales, influence, undefined = dict[str, Scale](), dict[str, float](), set[str]()
-    for year in zip(*(censuses(lives, layout.period_of_year) for lives in batches), strict=True):
-        for name, node, samples in _samples(layout, year):
-            values, weight = samples[0]
-            if weight @ np.isnan(values) > NEGLIGIBLE_NAN * weight.sum():
-                undefined.add(name)
-            scale = scales[node] = _scale(space.stated, name, samples)
-            if len(scale.labels) <= MOST_STATES_OF_PARENT and name not in layout.ageing:
-                influence[name] = influence.get(name, 0.0) + _distance(scale, samples[0], samples[-1])
-    lasting, ageing, yearly = (
-        [name for name in own if name not in undefined] for own in (layout.lasting, layout.ageing, layout.yearly)
-    )
-    return replace(layout, lasting=lasting, ageing=ageing, yearly=yearly, scales=scales, influence=influence)
-
-
-def _distance(scale: Scale, one: Sample, other: Sample) -> float:
-    """Hellinger's, squared, between two distributions over the same states."""
-    a, b = (np.sqrt(fractions(np.bincount(scale.states(x), weight, len(scale.labels)))) for x, weight in (one, other))
-    return float((a - b) @ (a - b))
-
-
-def _with_names(space: LifeSpace, asked: Collection[str]) -> Layout:
-    problem = space.stated
-    unshown = {*problem.of_other_storms, *(problem.storms.peaks if problem.storms else ())} - set(problem.keep)
-    uncertain = with_readers(problem.variables, [*space.lasting, *space.yearly]) - unshown
-    paces = {name: space.paces[name] for name in problem.variables if name in uncertain}
-    paces |= {name: max(paces[name], Pace.WITH_AGE) for name in paces if problem.owners.get(name) in space.renewable}
-    asked = {*asked, *problem.keep, *(each.name for each in space.findings.measured)}
-    sliced = [name for name in paces if paces[name] != Pace.NEVER]
-    shown = _at_most(problem, [name for name in paces if name not in sliced], MOST_LASTING) | asked
-    shown |= _at_most(
-        problem,
-        [*sorted(sliced, key=lambda name: space.paces[name] == Pace.NEVER), *problem.inspections],
-        MOST_IN_SLICE,
-    )
-    lasting, ageing, yearly = ([name for name in paces if name in shown and paces[name] == pace] for pace in Pace)
-    return Layout(space, lasting, ageing, yearly, [name for name in problem.inspections if name in shown], {}, {})
-
-
-def _at_most(problem: Problem, names: Sequence[str], most: int) -> set[str]:
-    """The common ones first. Of those that are per component, all the copies or none."""
-    found = set([name for name in names if name not in problem.owners][:most])
-    stated = {copy: name for name, copies in problem.copies.items() for copy in copies}
-    groups: dict[str, list[str]] = {}
-    for name in names:
-        if name in problem.owners:
-            groups.setdefault(stated.get(name, name), []).append(name)
-    for group in groups.values():
-        if len(found) + len(group) <= most:
-            found.update(group)
-    return found
-
-
-def _samples(layout: Layout, year: Sequence[Census]) -> Iterator[tuple[str, str, list[Sample]]]:
-    """Each name and its node, with its weighted values: first in all the lives, and last in those that fail."""
-    number = year[0].year.number
-
-    def joined(parts: Sequence[Sample]) -> Sample:
-        values, weight = map(np.concatenate, zip(*parts, strict=True))
-        return values[weight > 0], weight[weight > 0]
-
-    def failing(census: Census) -> Array:
-        return np.asarray(census.endings.weight * (census.after < 0) * (census.before >= 0))
-
-    for name in (*(layout.lasting if number == 1 else ()), *layout.ageing):
-        specimens: list[Cases] = [census.specimens for census in year]
-        usual = joined([(each[name], each.weight) for each in specimens])
-        failed = joined([(each[name], each.weight_in_failure) for each in specimens])
-        yield name, name if name in layout.lasting else in_year(name, number), [usual, failed]
-    for name in layout.yearly:
-        usual = joined([(each[name], each.weight) for each in (census.weathers or census.endings for census in year)])
-        yield name, in_year(name, number), [usual, joined([(each.endings[name], failing(each)) for each in year])]
-    for gauge, name in enumerate(layout.gauges):
-        yield name, in_year(name, number), [joined([(each.readings(gauge), each.endings.weight) for each in year])]
-
-
-def _scale(problem: Problem, name: str, samples: Sequence[Sample]) -> Scale:
-    variable, unit = problem.random.get(name), problem.unit_of(name)
-    if name in problem.labelled:
-        return Scale(problem.labelled[name])
-    if name in problem.gauges and not unit:
-        return Scale(NO_YES)
-    stated = (
-        {key: np.sort([float(term(problem.constants)) for term in variable.listed(key)]) for key in ("values", "bins")}
-        if variable
-        else {}
-    )
-    if len(states := stated.get("values", ())):
-        edges = np.array([-np.inf, *midpoints(np.asarray(states)), np.inf])
-        bins = Bins(edges, np.repeat(np.asarray(states)[:, None], len(KNOT_SCORES), 1), unit, discrete=True)
-        return Scale(bins.labels(), bins)
-    inner = stated.get("bins", np.zeros(0))
-    if not len(inner):
-        inner = edges_among(samples, (variable and variable.bins) or BINS, unit)
-    edges = np.array([-np.inf, *inner, *[COLLAPSE_EDGE] * (name in problem.gauges), np.inf])
-    values, weight = samples[0]
-    is_number = ~np.isnan(values)
-    bins = Bins(edges, knots_of_values(edges, values[is_number], np.log(weight[is_number] + TINY)), unit)
-    return Scale(bins.labels(), bins)

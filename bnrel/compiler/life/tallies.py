@@ -2,13 +2,13 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from bnrel.arrays import Array, cells
 from bnrel.compiler.life.census import Cases, Census, censuses
-from bnrel.compiler.life.layout import MOST_STATES_OF_PARENT, Layout
+from bnrel.compiler.life.layout import Layout
 from bnrel.model.node_names import HISTORY, in_year
 from bnrel.probability.replicates import REPLICATES
 from bnrel.simulation.life.likelihood import checked_detection
@@ -77,22 +77,13 @@ class Teller:
     def __init__(self, layout: Layout, lives: Lives) -> None:
         self.layout, self.lives = layout, lives
         years, parts, outcomes = len(lives.years), len(lives.schedule.parts), layout.period_of_year[-1] + 2
+        of_drivers = max((len(layout.scales[name].labels) for name in layout.drivers if name), default=1)
         self.tallies = Tallies(
             lives=len(lives),
             squares=float((lives.ends.sum(1) ** 2).sum()),
             ends=lives.ends.reshape(REPLICATES, -1, years + 1).sum(1),
             parts=np.zeros((REPLICATES, len(KINDS), years, parts)),
-            changes=np.zeros(
-                (
-                    years,
-                    parts,
-                    outcomes,
-                    MOST_STATES_OF_PARENT if any(layout.drivers) else 1,
-                    len(HISTORY),
-                    len(HISTORY),
-                ),
-                np.float64,
-            ),
+            changes=np.zeros((years, parts, outcomes, of_drivers, len(HISTORY), len(HISTORY))),
             warned=np.zeros((2, WARNING_BITS)),
             gaps=lives.gaps,
         )
@@ -108,7 +99,7 @@ class Teller:
         for name in layout.lasting if year == 1 else ():
             self._lasting[name] = self._variable(name, layout.parents(name), cases, cases[name], {})
             if name in layout.drivers:
-                self.tallies.with_outcome[name] = self._table([layout.outcome, name], cases, cases.weight, {})
+                self.tallies.with_outcome[name] = self._table([layout.outcome, name], cases, {})
         earlier, self._ageing = {node: own[census.year.former] for node, own in self._ageing.items()}, {}
         for name in layout.ageing:
             node = in_year(name, year)
@@ -118,10 +109,9 @@ class Teller:
             is_yearly = any(layout.space.paces.get(each) == Pace.WITH_WEATHER for each in term.names)
             own = census.endings if is_yearly else cases
             finds = np.nan_to_num(checked_detection(name, np.broadcast_to(term(own.values), len(own.life))))
-            for seen in (
-                each.seen for each in layout.space.findings.measured if (each.name, each.year) == (name, year)
-            ):
-                finds = np.full(len(finds), float(seen.state))
+            for each in layout.space.findings.measured:
+                if (each.name, each.year) == (name, year):
+                    finds = np.full(len(finds), float(each.seen.state))
             self._inspection(in_year(name, year), parents, own, finds)
 
     def _endings(self, census: Census) -> None:
@@ -130,14 +120,14 @@ class Teller:
         states = {before: layout.backbone_states(census.before), now: layout.backbone_states(census.after)}
         for name in layout.yearly:
             node = in_year(name, year)
-            states[node] = self._variable(
-                node, layout.parents(name, year), cases, cases[name], states, census.weathers, name
-            )
+            states[node] = self._variable(node, layout.parents(name, year), cases, cases[name], states)
+            if weathers := census.weathers:  # which tell its own distribution better
+                self._distribution(node, weathers, weathers[name], layout.scales[node].states(weathers[name]))
         for gauge, name in enumerate(layout.gauges):
             self._variable(in_year(name, year), layout.parents(name, year), cases, census.readings(gauge), states)
         lead = [in_year(layout.lead, year)] if layout.lead else []
-        self.tallies.families[now] = self._table([*layout.core, before, *lead, now], cases, cases.weight, states)
-        self.tallies.states[now] = self._by_replicate(cases, cases.weight, states[now], layout.standing + 1)
+        self.tallies.families[now] = self._table([*layout.core, before, *lead, now], cases, states)
+        self.tallies.states[now] = self._by_replicate(cases, states[now], layout.standing + 1)
         endings, weight = census.year.endings, cases.weight[: len(census.year.endings.life)]
         for bit in range(int(endings.warning_bits.max(initial=0)).bit_length()):
             applies = weight * (endings.warning_bits >> bit & 1)
@@ -158,7 +148,7 @@ class Teller:
         for changes, own in zip(by_outcome, weights.take(row, 0).T, strict=True):
             changes += np.bincount(cell, own, changes.size).reshape(changes.shape)
 
-        def add(kind: int, years: int | slice, life: Array, part: Array, weight: Array) -> None:
+        def add(kind: int, years: slice, life: Array, part: Array, weight: Array) -> None:
             parts = self.tallies.parts.shape[-1]
             sums = np.bincount(lives.replicate[life] * parts + part, weight, REPLICATES * parts)
             self.tallies.parts[:, kind, years] += sums.reshape(REPLICATES, 1, parts)
@@ -169,52 +159,35 @@ class Teller:
         is_taken = (was == NEVER_FAILED) & (is_now == STILL_FAILED)
         add(TAKEN, this_year, endings.life[row], part, weight[row] * is_taken)
         if self.layout.space.renewable:
-            for years, is_still in (
-                (this_year, endings.history == STILL_FAILED),
-                (slice(i + 1, None), is_out(endings.history) & endings.failed[:, None]),
-            ):
+            for_good = is_out(endings.history) & endings.failed[:, None]
+            for years, is_still in ((this_year, endings.history == STILL_FAILED), (slice(i + 1, None), for_good)):
                 row, part = np.nonzero(is_still)
                 add(STILL, years, endings.life[row], part, weight[row])
 
     def _variable(
-        self,
-        node: str,
-        parents: Sequence[str],
-        cases: Cases,
-        values: Array,
-        others: Mapping[str, Array],
-        better: Cases | None = None,
-        name: str = "",
+        self, node: str, parents: Sequence[str], cases: Cases, values: Array, others: Mapping[str, Array]
     ) -> Array:
-        """Returns its state in each case. Its own distribution is counted from any ``better`` cases."""
+        """Returns its state in each case."""
+        states = self.layout.scales[node].states(values)
+        self.tallies.families[node] = self._table([*parents, node], cases, {**others, node: states})
+        self._distribution(node, cases, values, states)
+        return states
+
+    def _distribution(self, node: str, cases: Cases, values: Array, states: Array) -> None:
         scale = self.layout.scales[node]
-        states = own = scale.states(values)
-        self.tallies.families[node] = self._table([*parents, node], cases, cases.weight, {**others, node: states})
-        if better:
-            cases, values = better, better[name]
-            own = scale.states(values)
-        self.tallies.states[node] = self._by_replicate(cases, cases.weight, own, len(scale.labels))
+        self.tallies.states[node] = self._by_replicate(cases, states, len(scale.labels))
         if scale.bins:
             is_finite = np.isfinite(values)
             weight, apart = cases.weight[is_finite], values[is_finite] - middle_of(scale.bins.knots)
-            self.tallies.moments[node] = np.array(
-                [weight.sum(), (weight * apart).sum(), (weight * apart * apart).sum()]
-            )
-        return states
+            self.tallies.moments[node] = np.array([(weight * apart**power).sum() for power in range(3)])
 
     def _inspection(self, node: str, parents: Sequence[str], cases: Cases, finds: Array) -> None:
-        tables, totals = [], []
-        for probability in (1 - finds, finds):
-            own = (
-                Cases(cases.values, cases.life, cases.weights * probability[:, None])
-                if self.layout.outcome in parents
-                else cases
-            )
-            tables.append(self._table(parents, own, cases.weight * probability, self._ageing))
-            totals.append(np.bincount(self.lives.replicate[cases.life], cases.weight * probability, REPLICATES))
-        self.tallies.families[node], self.tallies.states[node] = np.stack(tables, -1), np.stack(totals, -1)
+        by_state = [replace(cases, weights=cases.weights * probability[:, None]) for probability in (1 - finds, finds)]
+        replicate = self.lives.replicate[cases.life]
+        self.tallies.families[node] = np.stack([self._table(parents, own, self._ageing) for own in by_state], -1)
+        self.tallies.states[node] = np.stack([np.bincount(replicate, own.weight, REPLICATES) for own in by_state], -1)
 
-    def _table(self, family: Sequence[str], cases: Cases, weight: Array, states: Mapping[str, Array]) -> Array:
+    def _table(self, family: Sequence[str], cases: Cases, states: Mapping[str, Array]) -> Array:
         """With an axis for each node. A lasting one's state is that of the case's life."""
         layout, cell, shape = self.layout, np.zeros(len(cases.life), int), []
         for node in family:
@@ -222,9 +195,9 @@ class Teller:
                 shape.append(len(layout.scales[node].labels) if node in layout.scales else layout.standing + 1)
                 cell = cell * shape[-1] + (states[node] if node in states else self._lasting[node][cases.life])
         if layout.outcome not in family:
-            return np.bincount(cell, weight, math.prod(shape)).reshape(shape)
+            return np.bincount(cell, cases.weight, math.prod(shape)).reshape(shape)
         return np.array([np.bincount(cell, own, math.prod(shape)).reshape(shape) for own in cases.weights.T])
 
-    def _by_replicate(self, cases: Cases, weight: Array, states: Array, count: int) -> Array:
+    def _by_replicate(self, cases: Cases, states: Array, count: int) -> Array:
         cell = self.lives.replicate[cases.life] * count + states
-        return np.bincount(cell, weight, REPLICATES * count).reshape(REPLICATES, count)
+        return np.bincount(cell, cases.weight, REPLICATES * count).reshape(REPLICATES, count)

@@ -19,16 +19,17 @@ from bnrel.simulation.cascade.event_tree import Judge
 from bnrel.simulation.life.effort import Plan
 from bnrel.simulation.life.records import Branches, Gaps, Lives, Year
 from bnrel.simulation.life.repairs import remove, start_of
+from bnrel.simulation.life.roots import Course
 from bnrel.simulation.life.schedule import Schedule
 from bnrel.simulation.life.solves import Solves
 from bnrel.simulation.life.space import LifeSpace, Values
 from bnrel.simulation.life.updating import Updating
 from bnrel.simulation.life.weather import Weather
-from bnrel.simulation.life.year import Course, OneYear
+from bnrel.simulation.life.year import one_year
 from bnrel.simulation.sampling.sobol import sobol_normals
 
 FLOOR = -9.0  # the lowest normal score that a capacity is given, at 1e-19, unless evidence says that it failed
-BATCH_YEARS = 200_000  # lives x years in one batch, which bounds the memory of its records
+BATCH_YEARS = 150_000  # lives x years in one batch, which bounds the memory of its records
 BATCH_NUMBERS = 500_000  # lives x capacities, which bounds that of one year's work
 FEW_LIVES = 1000  # that are one batch, unless they are dear to solve. More are an even number, for the threads.
 LEAST_WEIGHT = 1e-200  # of a life that is followed
@@ -129,7 +130,7 @@ def _years(course: Course) -> Iterator[Year]:
         branches, specimens, former = start_of(number, course, branches, lasting.specimens)
         if specimens is not lasting.specimens:
             lasting = Values(space, specimens)
-        endings, losses, branches = OneYear(course, number, lasting, branches).run()
+        endings, losses, branches = one_year(course, number, lasting, branches)
         weathers = course.weather.ordinary(number, every), course.weather.stormy(number, every, np.zeros_like(every))
         yield Year(number, lasting, former, *weathers, endings, losses)
 

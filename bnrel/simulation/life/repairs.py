@@ -9,9 +9,10 @@ from bnrel.arrays import TINY, Array
 from bnrel.physics.constants import YEAR
 from bnrel.simulation.life.effort import followed
 from bnrel.simulation.life.records import Branches
+from bnrel.simulation.life.roots import Course
 from bnrel.simulation.life.schedule import NEVER_FAILED, NEWLY_FAILED, REPLACED, STILL_FAILED, is_out
 from bnrel.simulation.life.space import Specimens
-from bnrel.simulation.life.year import Course, rivals_among
+from bnrel.simulation.life.year import rivals_among
 
 
 class Start(NamedTuple):
