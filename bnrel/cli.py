@@ -104,7 +104,9 @@ def run(
         network.save(save)
     if export:
         network.export(export)
-    if report:
+    if report and isinstance(network, bnrel.LifeNetwork):
+        network.report(report, target)
+    elif report:
         network.report(report)
     print(answer)
 

@@ -110,8 +110,9 @@ class LifeNetwork(Network):
         """Write the unrolled network for another program. Its tables are given the evidence."""
         export(self._compiled, Path(path), self.evidence if self._own.observations else ())
 
-    def report(self, path: str | PathLike[str]) -> None:
-        write_report(self._own, Path(path))
+    def report(self, path: str | PathLike[str], target: float | None = None) -> None:
+        """Write a page (.html), which may hold the years against an annual target; or every posterior (.csv)."""
+        write_report(self._own, Path(path), target)
 
     def _repr_html_(self) -> str:
         return life_html(self._own)

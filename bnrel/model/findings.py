@@ -5,12 +5,12 @@
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from datetime import date
 from typing import NamedTuple
 
-from bnrel.errors import InputError, excerpt, unknown, within
+from bnrel.errors import MOST_CHOICES, InputError, excerpt, listed, unknown, within
 from bnrel.model.evidence import Evidence, State, observe_state, observe_value, parse_evidence
 from bnrel.model.life import CLOCKS, Life, read_date
 from bnrel.model.node_names import NO_YES, NOTHING_FOUND, REMOVED, REPLACED, SAFE_FAILED, SYSTEM
@@ -122,7 +122,9 @@ def read_findings(problem: Problem, texts: Iterable[str]) -> tuple[Problem, Find
     }
     findings = Findings(texts, **by_time)
     _refuse_unstated_replacement(problem, findings)
-    return problem, findings
+    _refuse_after_replacement_in_its_year(findings)
+    doubts = [doubt for text in texts for doubt in _doubts_of_survival(text, life, findings)]
+    return replace(problem, warnings=(*problem.warnings, *doubts)), findings
 
 
 def known_name(problem: Problem, name: str) -> str:
@@ -134,7 +136,10 @@ def known_name(problem: Problem, name: str) -> str:
     known = sorted({SYSTEM, *problem.names} - {*problem.constants, *CLOCKS, *problem.of_other_storms})
     alike = [name] if name in known else [other for other in known if other.lower() == name.lower()]
     if len(alike) != 1:
-        raise unknown("node", name, known)
+        owner = max((each for each in problem.components if name.startswith(f"{each}_")), key=len, default=None)
+        own = [other for other in problem.variables if owner and problem.owners.get(other) == owner]
+        hint = f" (the variables of {owner} are {listed(own, MOST_CHOICES)})" if len(own) > 1 else ""
+        raise InputError(f"{unknown('node', name, known)}{hint}")
     return alike[0]
 
 
@@ -190,6 +195,13 @@ def _observation(problem: Problem, evidence: Evidence) -> Observation:
     seen = observe_value(
         evidence, problem.unit_of(name), name in problem.random and problem.random[name].is_categorical
     )
+    unit, written = problem.unit_of(name), evidence.quantities[0]
+    if unit and written.value and not written.unit and name in problem.variables:
+        usual = abs(float(problem.medians({})[name]))
+        if usual and abs(math.log(abs(written.value) * unit.factor / usual)) < abs(
+            math.log(abs(written.value) / usual)
+        ):
+            raise InputError(f"a bare number is SI; for {written} {unit.symbol}, write that")
     if seen.exact is not None and name not in problem.variables:
         raise InputError("in a life, a reading needs its error, as in offset = 20 m +- 1 m")
     return seen
@@ -207,6 +219,36 @@ def _refuse_unstated_replacement(problem: Problem, findings: Findings) -> None:
                     f"evidence '{later.text}' follows '{loss.text}'; say when it was replaced, "
                     f"as in '{loss.name} replaced in year {loss.year}'"
                 )
+
+
+def _refuse_after_replacement_in_its_year(findings: Findings) -> None:
+    """A year has one load, which the old component meets. So the new one has no state of its own in that year."""
+    for renewal in findings.replaced:
+        later = [each for each in findings.removed if each.time > renewal.time]
+        later += [each for each in findings.states if not each.seen.says_failed and each.time > renewal.time]
+        for each in later:
+            if (each.name, each.year) == (renewal.name, renewal.year):
+                raise InputError(
+                    f"evidence '{each.text}' follows '{renewal.text}' within year {each.year}, whose load the old "
+                    "component meets; say it of the next year, or leave it out"
+                )
+
+
+def _doubts_of_survival(text: str, life: Life, findings: Findings) -> Iterator[str]:
+    timed = parse_timed(text)
+    if not (isinstance(timed.evidence, State) and timed.evidence.state.lower() == SAFE_FAILED[0]):
+        return
+    time = timed.time(life.years, life.installed)
+    if time is None:
+        yield f"'{text}' is for the whole life; for the years so far, end it with its year, as in 'in year 10'"
+    elif timed.evidence.node == SYSTEM and time % 1:
+        year, others = math.ceil(time), [each for each in findings.states if each.name != SYSTEM]
+        is_said = any(each.name == SYSTEM and each.year >= year for each in findings.states)
+        if not is_said and any(each.year == year and each.seen.says_failed for each in others):
+            yield (
+                f"'{text}' counts only whole years, so the loss in year {year} may have failed the system; if it did "
+                f"not, say 'system safe in year {year}'"
+            )
 
 
 def _years_between(start: date, end: date) -> float:

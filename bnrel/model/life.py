@@ -1,7 +1,7 @@
 """``life``: its years, and which variables are drawn afresh in each."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 from datetime import date, datetime
 from typing import Annotated, Any
@@ -12,6 +12,7 @@ from bnrel.errors import InputError, shown
 from bnrel.model.quantities.terms import Formula, Quantity, Values, names_in
 from bnrel.model.quantities.units import ONE, TIME, Unit
 from bnrel.model.structures.assembly import Storms, StructuralSystem
+from bnrel.model.variables.cracks import PARIS
 from bnrel.model.variables.distributions import Distribution, clock
 from bnrel.model.variables.reading import Variable, in_order, with_readers
 from bnrel.physics.constants import YEAR
@@ -77,6 +78,19 @@ def yearly_variables(variables: Mapping[str, Variable], constants: Values, storm
                 "or reads a yearly variable"
             )
     return frozenset(yearly)
+
+
+def refuse_unsteady_deterioration(variables: Mapping[str, Variable], yearly: Collection[str]) -> None:
+    """The ready-made laws take a rate times the whole age. With one that changed, the damage could heal."""
+    changing = with_readers(variables, [*CLOCKS, *yearly])
+    for name, variable in variables.items():
+        if isinstance(variable, Formula) and variable.label in (PARIS, "corrosion"):
+            for key, term in variable.arguments.items():
+                if key not in ("age", "thickness") and not changing.isdisjoint(term.names):
+                    raise InputError(
+                        f"{name}: its {key} acts through the whole life, so it can be neither yearly nor read year or "
+                        "age; give its mean over the years"
+                    )
 
 
 def doubts_of_life(

@@ -13,7 +13,15 @@ from bnrel.errors import InputError, unknown, within
 from bnrel.model.data_files import DataFiles
 from bnrel.model.entries import Duration, Entries, Name, choice, margin
 from bnrel.model.inspections import read_inspections
-from bnrel.model.life import CLOCKS, Date, Life, doubts_of_life, whole_years, yearly_variables
+from bnrel.model.life import (
+    CLOCKS,
+    Date,
+    Life,
+    doubts_of_life,
+    refuse_unsteady_deterioration,
+    whole_years,
+    yearly_variables,
+)
 from bnrel.model.node_names import is_generated, name_and_year
 from bnrel.model.per_component import for_each_component
 from bnrel.model.problem import Problem
@@ -106,6 +114,8 @@ def read_problem(entries: Mapping[str, Any], files: DataFiles) -> Problem:
 
         problem = updated(problem, model.observations)
     problem = replace(problem, warnings=tuple(dict.fromkeys([*problem.warnings, *likely_slips(problem, scope)])))
+    if scope.has_life:  # here too, so that a refusal names a variable as the model states it
+        refuse_unsteady_deterioration(problem.variables, yearly_variables(problem.variables, scope.constants, storms))
     problem = for_each_component(problem, scope.ready_made)
     if model.life is not None:
         problem = _with_life(problem, whole_years(model.life), model.installed)
@@ -146,7 +156,11 @@ def _with_life(problem: Problem, years: int, installed: date | None) -> Problem:
                 f"correlations: of {' and '.join(sorted(pair))}, only one is drawn each year; "
                 "write its parameters as expressions of the other"
             )
-    doubts = doubts_of_life(life, problem.variables, problem.units, problem.structure)
+    doubts = list(doubts_of_life(life, problem.variables, problem.units, problem.structure))
+    if not (doubts or life.yearly or CLOCKS.keys() & problem.used) and years > 1:
+        doubts.append(
+            "nothing is yearly and nothing reads age, so every year is like the first; give the load yearly: true"
+        )
     period = f"{years} years" if years > 1 else "1 year"
     return replace(problem, life=life, period=period, warnings=(*problem.warnings, *doubts))
 

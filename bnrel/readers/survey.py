@@ -9,7 +9,8 @@ import numpy as np
 import pandas as pd
 
 from bnrel.errors import LONGEST_WORD, InputError, listed, within
-from bnrel.readers.tables import Table, read_table
+from bnrel.readers.tables import DELIMITERS, MAX_BYTES, Table, parse_table
+from bnrel.readers.text import decoded, read_bytes
 from bnrel.readers.times import EPOCH, possible_hours
 
 HEADINGS = {
@@ -46,9 +47,7 @@ class Survey(NamedTuple):
 
 
 def read_survey(path: Path) -> Survey:
-    table = read_table(path)
-    if table.is_spaced:
-        raise InputError("expected columns that commas, semicolons or tabs separate, or an xlsx workbook")
+    table = _table(read_bytes(path, MAX_BYTES))
     top, columns, doubts = _headings(table)
     rows = {
         line: _cells(row, columns, len(table.rows[top]), line)
@@ -59,7 +58,7 @@ def read_survey(path: Path) -> Survey:
         raise InputError(f"{len(rows):,} rows are more than the limit of {MOST_ROWS:,}")
     if blank := [line for line, cells in rows.items() if cells["value"].lower() in NO_VALUE]:
         doubts.append(
-            f"these lines have no value, and are left out: {listed([str(line) for line in blank], MOST_LISTED)}"
+            f"these rows of the file have no value, and are left out: {listed([str(line) for line in blank], MOST_LISTED)}"
         )
     rows = {line: cells for line, cells in rows.items() if line not in set(blank)}
     if not rows:
@@ -69,6 +68,19 @@ def read_survey(path: Path) -> Survey:
         with within(f"line {line}"):
             evidence[line] = f"{_name(cells, columns)} {_said(cells, columns, table)} {times[line]}"
     return Survey(evidence, doubts)
+
+
+def _table(content: bytes) -> Table:
+    """In a short file the titles may outnumber the lines that show the delimiter, and are then blanked."""
+    table = parse_table(content, as_shown=True)
+    if not table.is_spaced:
+        return table
+    lines = decoded(content).split("\n")
+    top = next((i for i, line in enumerate(lines) if any(mark in line for mark in DELIMITERS)), 0)
+    table = parse_table(("\n" * top + "\n".join(lines[top:])).encode())
+    if table.is_spaced:
+        raise InputError("expected columns that commas, semicolons or tabs separate, or an xlsx workbook")
+    return table
 
 
 def _headings(table: Table) -> tuple[int, dict[str, Column], list[str]]:
@@ -91,7 +103,10 @@ def _headings(table: Table) -> tuple[int, dict[str, Column], list[str]]:
                 )
         others = [f"'{column.heading}'" for meaning, column in found if column.heading and not meaning]
         return top, columns, [f"these columns are not read: {listed(others, MOST_LISTED)}"] if others else []
-    raise InputError("expected the headings date or year, component, measured, value and error")
+    raise InputError(
+        "expected the headings date or year, component, measured, value and error, of which the first and value are "
+        "needed; each finding takes a row of its own"
+    )
 
 
 def _cells(row: Sequence[str], columns: Mapping[str, Column], width: int, line: int) -> dict[str, str]:
@@ -126,9 +141,11 @@ def _said(cells: Mapping[str, str], columns: Mapping[str, Column], table: Table)
     if sign != "=" or "±" in unit or "+-" in unit or "+/-" in unit:
         return said
     if not (error := VALUE.fullmatch(re.sub(r"^(±|\+/?-)", "", cells["error"]))):
-        raise InputError("a measurement needs its error, a standard deviation; write 0 for an exact value")
-    size = _number(error[2], table)
-    return f"{said} +- {size!r} {error[3] or columns['error'].unit or unit}".strip() if size else said
+        raise InputError("a measurement needs its error, a standard deviation, under the heading error; 0 is exact")
+    size, its_unit = _number(error[2], table), error[3] or columns["error"].unit or unit
+    if its_unit == "%" != unit:
+        size, its_unit = size / 100 * abs(_number(value[2], table)), unit
+    return f"{said} +- {size!r} {its_unit}".strip() if size else said
 
 
 def _number(text: str, table: Table) -> float:

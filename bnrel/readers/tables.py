@@ -8,6 +8,7 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from bnrel.errors import InputError
 from bnrel.readers.kinds import ZIP_MARK
@@ -66,14 +67,15 @@ def read_table(path: Path) -> Table:
     return parse_table(read_bytes(path, MAX_BYTES))
 
 
-def parse_table(content: bytes) -> Table:
+def parse_table(content: bytes, as_shown: bool = False) -> Table:
+    """``as_shown``, a workbook's percentages keep their sign, and are not fractions."""
     if content.startswith(XLS_MARK):
         raise InputError("the old .xls format is not supported; save it as .xlsx or .csv")
     is_workbook = content.startswith(ZIP_MARK)
     text = [] if is_workbook else decoded(content).split("\n")
     delimiter = _delimiter([line for line in text[:FIRST_LINES] if line.strip()][-SAMPLED_LINES:])
     lines, rows = [], []
-    for line, row in enumerate(_sheet(content) if is_workbook else _delimited(text, delimiter), 1):
+    for line, row in enumerate(_sheet(content, as_shown) if is_workbook else _delimited(text, delimiter), 1):
         cells = [cell.strip() for cell in row]
         if any(cells):
             lines.append(line)
@@ -119,9 +121,9 @@ def _has_decimal_commas(line: str) -> bool:
     return " " in line.strip() and all(map(NUMERIC.fullmatch, re.findall(r"\S*,\S*", line)))
 
 
-def _sheet(content: bytes) -> list[list[str]]:
+def _sheet(content: bytes, as_shown: bool) -> list[list[str]]:
     try:
-        sheets = _sheets(content)
+        sheets = _sheets(content, as_shown)
     except InputError:
         raise
     except Exception:  # openpyxl has no one class for a damaged file
@@ -132,7 +134,7 @@ def _sheet(content: bytes) -> list[list[str]]:
     return filled[0] if filled else []
 
 
-def _sheets(content: bytes) -> list[list[list[str]]]:
+def _sheets(content: bytes, as_shown: bool) -> list[list[list[str]]]:
     import openpyxl
 
     members = zipfile.ZipFile(io.BytesIO(content)).infolist()
@@ -140,5 +142,11 @@ def _sheets(content: bytes) -> list[list[list[str]]]:
         raise InputError(f"unpacks to more than the limit of {MAX_UNPACKED // MEGABYTE} MB")
     sheets = []
     for sheet in openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True).worksheets:
-        sheets.append([["" if cell is None else str(cell) for cell in row] for row in sheet.values])
+        rows = ([_shown(cell) for cell in row] for row in sheet.rows) if as_shown else sheet.values
+        sheets.append([["" if cell is None else str(cell) for cell in row] for row in rows])
     return sheets
+
+
+def _shown(cell: Any) -> Any:
+    is_percentage = isinstance(cell.value, int | float) and "%" in (cell.number_format or "")
+    return f"{100 * cell.value:.12g}%" if is_percentage else cell.value

@@ -13,24 +13,26 @@ from bnrel.inference.questions.marginals import evidence_probability
 from bnrel.markup import html_table
 from bnrel.model.node_names import name_and_year
 from bnrel.model.quantities.units import ONE
-from bnrel.views.columns import Lines, section, wrapped
+from bnrel.views.columns import section, wrapped
 
-MOST_YEARS, MOST_PARTS, MOST_VARIABLES, MOST_EVIDENCE = 30, 6, 8, 4  # that are shown
+MOST_YEARS, MOST_PARTS, MOST_VARIABLES, MOST_EVIDENCE = 30, 6, 13, 4  # that are shown
+ROUGH = 2.0  # the ratio of the ends of an interval, beyond which a figure is not shown
+PART_HEADINGS = ("", "in the life", "95% interval")
 HEADINGS = ("year", "annual", "95% interval", "beta", "cumulative", "95% interval", "beta")
 
 
 def life_summary(posterior: Posterior, target: float | None) -> str:
     compiled, table = posterior.compiled, life.risks(posterior)
     rows = [("Given", given(posterior))] if posterior.evidence else []
-    rows.append(("Failure probability", str(failure(posterior))))
-    if target is not None:
-        rows.append((f"Above {target:g} a year", _first_year(table, target)))
+    rows += verdict(posterior, target)
+    variables = variable_rows(posterior)
+    more = f", of the first {MOST_VARIABLES} of {len(variables)}" if len(variables) > MOST_VARIABLES else ""
     sections = [
         [compiled.title] if compiled.title else [],
         [f"{label:<21} {text}" for label, text in rows],
         section("By year, with annual given survival of the year before", HEADINGS[1:], year_rows(_some_years(table))),
-        section("Likeliest to fail", ("in the life", "in the last year"), part_rows(posterior)[:MOST_PARTS]),
-        _variables(posterior),
+        section("Likeliest to fail", PART_HEADINGS[1:], part_rows(posterior)[:MOST_PARTS]),
+        section(f"Mean and standard deviation{more}", (), variables[:MOST_VARIABLES]),
         wrapped("Assumed", compiled.assumptions),
     ]
     return "\n\n".join("\n".join(lines) for lines in sections if lines)
@@ -77,34 +79,42 @@ def year_rows(table: pd.DataFrame) -> list[tuple[str, ...]]:
 
 
 def part_rows(posterior: Posterior) -> list[tuple[str, ...]]:
-    """The likeliest first. A limit state that is the only one says nothing new."""
-    parts = life.timeline_of(posterior.compiled).parts
+    """Over the whole life, the likeliest first. A limit state that is the only one says nothing new."""
+    parts, rows = life.timeline_of(posterior.compiled).parts, list[tuple[str, ...]]()
     last = {name: life.risks(posterior, name).iloc[-1] for name in parts if len(parts) > 1}
-    ranked = sorted(last, key=lambda name: -last[name]["cumulative"])
-    return [
-        (name, f"{last[name]['cumulative']:.3g}", f"{last[name]['annual']:.3g}".replace("nan", "-")) for name in ranked
-    ]
+    for name in sorted(last, key=lambda name: -last[name]["cumulative"]):
+        probability, lower, upper = last[name][["cumulative", "lower", "upper"]]
+        is_rough = upper > ROUGH * lower
+        interval = "-" if np.isnan(upper) else "ask for its life" if is_rough else f"{lower:.3g} to {upper:.3g}"
+        rows.append((name, "rough" if is_rough else f"{probability:.3g}", interval))
+    return rows
+
+
+def verdict(posterior: Posterior, target: float | None) -> list[tuple[str, str]]:
+    rows = [("Failure probability", str(failure(posterior)))]
+    if target is not None:
+        year, doubt = life.first_year_above(life.risks(posterior), target)
+        text, installed = (
+            f"first in year {year}" if year else "in no year",
+            life.timeline_of(posterior.compiled).installed,
+        )
+        if year and installed:
+            text += f", which begins in {int(installed[:4]) + year - 1}{installed[4:7]}"
+        rows.append((f"Above {target:g} a year", f"{text}; {doubt}" if doubt else text))
+    return rows
+
+
+def variable_rows(posterior: Posterior) -> list[tuple[str, str]]:
+    """The mean and the standard deviation of each variable that does not change."""
+    nodes = posterior.compiled.nodes
+    units = {name: node.bins.unit or ONE for name, node in nodes.items() if node.bins and not name_and_year(name)[1]}
+    return [(name, unit.show_spread(*life.moments(posterior, name), "+-")) for name, unit in units.items()]
 
 
 def _some_years(table: pd.DataFrame) -> pd.DataFrame:
     """Of a long life: the first and the last, and round ones between."""
     step = next(step for step in (1, 2, 5, 10) if len(table) <= step * MOST_YEARS)
     return table[(table.index % step == 0) | table.index.isin([1, len(table)])]
-
-
-def _first_year(table: pd.DataFrame, target: float) -> str:
-    year, doubt = life.first_year_above(table, target)
-    return (f"first in year {year}" if year else "in no year") + (f"; {doubt}" if doubt else "")
-
-
-def _variables(posterior: Posterior) -> Lines:
-    nodes = posterior.compiled.nodes
-    lasting = [node for name, node in nodes.items() if node.bins and not name_and_year(name)[1]]
-    rows = []
-    for node in lasting[:MOST_VARIABLES]:
-        assert node.bins
-        rows.append((node.name, (node.bins.unit or ONE).show_spread(*life.moments(posterior, node.name), "+-")))
-    return section("Mean and standard deviation", (), rows)
 
 
 def _of_node(posterior: Posterior, node: str) -> dict[str, Any]:

@@ -25,7 +25,7 @@ from bnrel.model.node_names import name_and_year
 from bnrel.tables.compiled import Compiled
 from bnrel.tables.node import Node, Role
 from bnrel.views.graph import graph_svg
-from bnrel.views.life import HEADINGS, part_rows, year_rows
+from bnrel.views.life import HEADINGS, PART_HEADINGS, part_rows, variable_rows, verdict, year_rows
 from bnrel.views.plots import distributions, fragilities, scenario_tree
 from bnrel.views.plots.life import annual
 
@@ -49,12 +49,13 @@ def check_report(path: Path) -> None:
     check_writable(path)
 
 
-def write_report(posterior: Posterior, path: Path) -> None:
+def write_report(posterior: Posterior, path: Path, target: float | None = None) -> None:
+    """A life may be held against an annual ``target``."""
     check_report(path)
     if path.suffix.lower() == ".csv":
         write_atomically(path, _csv(posterior).encode("utf-8-sig"))
     else:
-        write_atomically(path, _page(posterior).encode())
+        write_atomically(path, _page(posterior, target).encode())
 
 
 def _csv(posterior: Posterior) -> str:
@@ -70,9 +71,10 @@ def _csv(posterior: Posterior) -> str:
     return table.getvalue()
 
 
-def _page(posterior: Posterior) -> str:
+def _page(posterior: Posterior, target: float | None) -> str:
     title = escape(posterior.compiled.title or "Reliability analysis")
-    body = "\n".join(f"<h2>{heading}</h2>\n{content}" for heading, content in _sections(posterior) if content)
+    sections = _sections_of_life(posterior, target) if posterior.compiled.timeline else _sections(posterior)
+    body = "\n".join(f"<h2>{heading}</h2>\n{content}" for heading, content in sections if content)
     return xml_text(
         '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">'
         '<meta name="viewport" content="width=device-width">'
@@ -84,9 +86,6 @@ def _page(posterior: Posterior) -> str:
 def _sections(posterior: Posterior) -> Iterator[tuple[str, str]]:
     """Each heading with its content, which may be empty."""
     compiled = posterior.compiled
-    if compiled.timeline:
-        yield from _sections_of_life(posterior)
-        return
     if compiled.has_system:
         yield "Result", _result(posterior)
     warnings = [*compiled.warnings, *check_evidence(posterior), *check_nodes(SampleAnswers(posterior), compiled.nodes)]
@@ -106,15 +105,17 @@ def _sections(posterior: Posterior) -> Iterator[tuple[str, str]]:
         yield "Inputs", _inputs(compiled)
 
 
-def _sections_of_life(posterior: Posterior) -> Iterator[tuple[str, str]]:
+def _sections_of_life(posterior: Posterior, target: float | None) -> Iterator[tuple[str, str]]:
     compiled, table = posterior.compiled, risks(posterior)
-    result = html_table([("Failure probability", str(failure(posterior)))])
-    yield "Result", result + _picture(partial(annual, posterior, table), "annual failure probability")
+    result = html_table(verdict(posterior, target))
+    yield "Result", result + _picture(partial(annual, posterior, table, target=target), "annual failure probability")
     yield "Warnings", _paragraphs(compiled.warnings, '<p class="warning">') or "<p>None.</p>"
     yield "Assumptions", _paragraphs(compiled.assumptions)
     yield "By year", html_table(year_rows(table), HEADINGS)
     if parts := part_rows(posterior):
-        yield "Components and limit states", html_table(parts, ("", "fails in the life", "in the last year"))
+        yield "Components and limit states", html_table(parts, PART_HEADINGS)
+    if variables := variable_rows(posterior):
+        yield "Variables that do not change", html_table(variables)
     yield "Evidence", _paragraphs(posterior.evidence) or "<p>None.</p>"
     shown = [node for name, node in compiled.nodes.items() if name_and_year(name)[1] in (None, len(table))]
     yield "Where each table came from, with the last year for all", _sources(shown)

@@ -9,6 +9,7 @@ import bnrel
 from benchmarks.life_cases import bars, lognormal
 from benchmarks.life_quadrature import bar
 from bnrel import plot
+from bnrel.inference.questions import life
 from bnrel.readers.yaml import as_yaml
 
 MEASURED = "a_left = 0.8 +- 0.05 in year 3"
@@ -158,7 +159,7 @@ def limit_state(margin, **variables):
 
 
 def test_a_measurement_that_the_others_contradict_is_named():
-    model = limit_state("size - 2", size=lognormal(2, 0.3))
+    model = limit_state("size - 0.5 * year", size=lognormal(2, 0.3))
     with pytest.warns(bnrel.BnrelWarning, match=r"never gives 'size = 19 \+- 1'; check"):
         bnrel.compile(model, given=["size = 1.9 +- 0.2", "size = 19 +- 1", "size = 2.1 +- 0.2"])
 
@@ -176,7 +177,7 @@ def test_a_life_with_nothing_random():
 
 def test_a_life_that_never_fails_has_only_a_bound():
     with pytest.warns(bnrel.BnrelWarning, match="no failure was ever seen"):
-        failure = bnrel.compile(limit_state("size", size=lognormal(6, 0.3))).failure()
+        failure = bnrel.compile(limit_state("size * year", size=lognormal(6, 0.3))).failure()
     assert failure.probability == 0 < failure.upper < 0.01
 
 
@@ -192,3 +193,12 @@ def test_a_table_of_runs_is_not_extrapolated_in_any_year(tmp_path):
     assert 0.01 < bnrel.compile(model).failure().probability < 0.03
     with pytest.raises(bnrel.InputError, match=r"nothing is extrapolated.*pull"):
         bnrel.compile(model, {"structure.load.pull.mean": "70 kN"})
+
+
+def test_a_component_that_is_known_to_be_out_has_no_annual_figure(network):
+    lost = network.given("a safe in year 2", "a failed in year 3", "b removed in year 2", "system safe in year 3")
+    table, removed = (life.risks(lost._posterior, name) for name in "ab")
+    assert table["cumulative"].tolist() == [0, 0, 1, 1, 1, 1]
+    assert table["upper"][2] == 0
+    assert table["annual"][3:].isna().all()
+    assert removed["annual"].isna().tolist() == [False, True, True, True, True, True]

@@ -43,6 +43,15 @@ def test_format_version_2_opens_whole_with_its_model_and_its_table_of_runs():
     assert network.given("port removed").failure().probability == pytest.approx(ndtr(-1))
 
 
+def test_format_version_3_opens_whole_with_its_years():
+    network = bnrel.load(Path(__file__).parents[1] / "data" / "version_3.bnrel")
+    table = network.life()  # it fails once the year reaches a normal variable of 3 +- 1
+    assert table["cumulative"].to_numpy() == pytest.approx(ndtr([-2, -1]), rel=0.05)
+    assert (table["lower"] < table["cumulative"]).all()
+    assert network.moments("left", 2) == pytest.approx((1, 1), abs=0.03)
+    assert network.given("g safe on 2021-01-01").failure().probability == pytest.approx(1 - ndtr(1) / ndtr(2), rel=0.1)
+
+
 def test_a_saved_network_refines_as_the_original_does(tmp_path):
     network = compiled(**MARGIN)
     network.save(tmp_path / "n.bnrel")

@@ -145,6 +145,7 @@ def test_a_state_on_a_date_says_no_more_than_it_can():
         ("load = 3 m in year 2", "expected a force"),
         ("age = 3 years in year 2", "not uncertain"),
         ("offset = 3 m in year 2", "needs its error"),
+        ("load = 200 +- 10 in year 2", "for 200 kN, write that"),
     ],
 )
 def test_wrong_evidence_is_refused(text, message):
@@ -157,6 +158,42 @@ def test_with_repair_a_lost_component_that_is_measured_later_needs_its_replaceme
     with pytest.raises(bnrel.InputError, match="say when it was replaced"):
         read_findings(problem_of(model), texts)
     assert read_findings(problem_of(model), [*texts, "a replaced in year 3"])[1].replaced
+
+
+@pytest.mark.parametrize("text", ["a removed on 2012-11-01", "a safe in year 3"])
+def test_a_new_component_has_no_state_in_the_year_of_its_replacement(text):
+    with pytest.raises(bnrel.InputError, match="within year 3, whose load the old component meets"):
+        findings_of("a replaced on 2012-02-01", text, installed="2010-01-01")
+
+
+@pytest.mark.parametrize(
+    ("texts", "message"),
+    [
+        (["system safe"], "is for the whole life"),
+        (["a failed on 2012-02-01", "system safe on 2012-09-01"], "say 'system safe in year 3'"),
+    ],
+)
+def test_survival_that_says_more_or_less_than_it_seems_to_is_warned_of(texts, message):
+    problem, _ = read_findings(problem_of({**bars(), "installed": "2010-01-01"}), texts)
+    assert message in problem.warnings[-1]
+
+
+def test_a_life_in_which_nothing_changes_is_warned_of():
+    model = {"life": "5 years", "variables": {"load": lognormal(1, 0.2)}, "limit_states": {"g": "2 - load"}}
+    assert "every year is like the first" in problem_of(model).warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("example", "overrides"),
+    [
+        ("cracking_jacket", {"variables.stress.yearly": True}),
+        ("corroding_mooring", {"variables.site.yearly": True}),
+        ("corroding_mooring", {"structure.line_types.chain.chain.corrosion": "site * year"}),
+    ],
+)
+def test_deterioration_at_a_changing_rate_is_refused(example, overrides):
+    with pytest.raises(bnrel.InputError, match="acts through the whole life"):
+        bnrel.Model.read(bnrel.example(example), overrides)
 
 
 def median_capacities(problem, year):

@@ -43,11 +43,20 @@ year 10, f1, eddy, nothing, ,
         "Date;Line;Quantity;Value [mm];Std [mm]\n14.06.2022;3;diameter;94,5;0,5\n",
         "date\tcomponent\twhat\tvalue\terror\tunit\n14/06/2022\tline_3\tdiameter\t94.5\t0.5\tmm\n",
         "Date,Component,What was measured,Value (mm),Error\n6/14/2022,line-3,diameter,94.5,0.5\n",
-        "date,component,measured,value,error\n14 Jun 2022,line_3,diameter,94.5mm,0.5\n",
+        "Acme ROV\nChain survey\n\ndate,component,measured,value,error\n14 Jun 2022,line_3,diameter,94.5mm,0.5\n",
     ],
 )
 def test_as_people_write_it(tmp_path, text):
     assert read(tmp_path, text) == ("line_3_diameter = 94.5 mm +- 0.5 mm on 2022-06-14",)
+
+
+def test_an_error_may_be_a_percentage(tmp_path):
+    workbook = openpyxl.Workbook()
+    for row in (["year", "measured", "value", "error", "unit"], [3, "diameter", 50, 0.01, "mm"]):
+        workbook.active.append(row)
+    workbook.active["D2"].number_format = "0%"
+    workbook.save(tmp_path / "survey.xlsx")
+    assert bnrel.survey(tmp_path / "survey.xlsx") == ("diameter = 50.0 mm +- 0.5 mm in year 3",)
 
 
 def test_a_workbook_of_hundreds_of_rows(tmp_path):

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from scipy import stats
 
 import bnrel
 from benchmarks.life_cases import CASES, Case, comparisons, lognormal, score
@@ -59,3 +60,39 @@ def test_hundreds_of_findings():
     case = bar(20, 1.9e6, measured, safe_until=10)
     table = bnrel.compile(bnrel.Model(**case.model), {"target_error": 0.02}, given=case.evidence).life()
     assert table["annual"][10:].to_numpy() == pytest.approx(case.annual_and_cumulative()[0][10:], rel=0.08)
+
+
+def with_defect(probability, per_component=False):
+    """A rare defect makes a reading high, and takes much of the margin."""
+    defect = {"dist": "categorical", "values": [0, 1], "probabilities": [1 - probability, probability]}
+    normal = {"dist": "normal", "mean": 0, "std": 1}
+    variables = {"defect": defect, "noise": normal, "reading": "noise + 6 * defect", "load": {**normal, "yearly": True}}
+    if not per_component:
+        return bnrel.Model(life="2 years", variables=variables, limit_states={"g": "5 - 3 * defect - load"})
+    variables |= {name: {**variables[name], "per_component": True} for name in ("defect", "noise")}
+    bars = {name: {"stiffness": 1, "capacity": "100 * (15 - 3 * defect)" if name == "a" else 1e6} for name in "abcd"}
+    structure = {"type": "springs", "load": "400 * (10 + load)", "components": bars, "fails_when": {"failed": 1}}
+    return bnrel.Model(life="2 years", variables=variables, structure=structure)
+
+
+@pytest.mark.parametrize("seed", [0, *(pytest.param(seed, marks=pytest.mark.slow) for seed in (1, 2))])
+@pytest.mark.parametrize(("probability", "reading"), [(1e-3, 3), (1e-4, 4.5)])
+@pytest.mark.parametrize("prefixes", [[""], pytest.param(["a_", "b_", "c_", "d_"], marks=pytest.mark.slow)])
+def test_a_rare_explanation_of_a_measurement_is_not_lost(prefixes, probability, reading, seed):
+    given = [f"{prefix}reading = {reading} +- 0.5" for prefix in prefixes]
+    network = bnrel.compile(with_defect(probability, len(prefixes) > 1), {"target_error": 0.03}, seed, given=given)
+    odds = np.array([1 - probability, probability]) * stats.norm.pdf(reading, [0, 6], np.sqrt(1.25))
+    assert network.life()["annual"][1] == pytest.approx(odds @ stats.norm.sf([5, 2]) / odds.sum(), rel=0.12)
+
+
+def test_a_very_rare_state_can_be_evidence():
+    network = bnrel.compile(with_defect(1e-6), {"target_error": 0.03}, given="defect = 1")
+    assert network.life()["annual"][1] == pytest.approx(stats.norm.sf(2), rel=0.1)
+    assert network.evidence_probability() == pytest.approx(1e-6, rel=0.1)
+
+
+def test_an_exact_value_far_down_a_skewed_variable():
+    variables = {"x": lognormal(1, 2.5), "load": {"dist": "normal", "mean": 0, "std": 1, "yearly": True}}
+    model = bnrel.Model(life="1 year", variables=variables, limit_states={"g": "log(x) + 8 - load"})
+    found = bnrel.compile(model, given="x = 0.01").failure().probability
+    assert found == pytest.approx(stats.norm.sf(8 + np.log(0.01)), rel=0.04)

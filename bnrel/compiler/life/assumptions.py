@@ -19,10 +19,12 @@ def assumptions_of(space: LifeSpace) -> Iterator[str]:
     yield "Each year has one load, which meets the structure as it is at that year's end. Years are alike but for age."
     if problem.structure and problem.structure.repair is not None:
         yield (
-            "A lost component is missed for as many years' loads as its repair takes, on average, and is then new. One "
-            "that is measured later is taken not to have been replaced before that, unless the evidence says so."
+            "A lost component is missed for as many years' loads as its repair takes, on average, and is then new. "
+            "Until its last measurement it is replaced only as the evidence says, and otherwise stays out if lost."
         )
     elif problem.structure:
         yield "A lost component stays lost, unless the evidence says that it was replaced."
+    if problem.structure and problem.structure.has_accident:
+        yield "An accident can happen only before year 1, and is not repaired."
     if any(each.seen.exact is not None for each in findings.measured):
-        yield f"An exact value is taken as a measurement, with an error of {EXACT:.0%} of its variable's own scatter."
+        yield f"An exact value counts as measured, with an error of at most {EXACT:.0%} of its variable's scatter."

@@ -78,7 +78,9 @@ def _timeline(setting: Setting, layout: Layout, tallies: Tallies, by_part: Array
     risks = {SYSTEM: system_bounds(tallies, setting.schedule)}
     for part, history in zip(setting.schedule.parts, by_part, strict=True):
         risks[part] = np.array([share.bounds(never_seen) for share in part_risks(history)])
-        if part in space.renewable:
+        if part not in layout.with_history:
+            risks[part][:, :, setting.schedule.must_hold[1:, setting.schedule.parts.index(part)]] = 0.0
+        else:
             own = Share(np.maximum(history, 0.0), history.sum(1, keepdims=True)).bounds(never_seen)
             bounds |= {in_year(part, i + 1): own[:, i] for i in range(space.life.years)}
     if not space.problem.structure and len(by_part) == 1:

@@ -83,6 +83,8 @@ def histories(tallies: Tallies, schedule: Schedule, is_renewable: Array) -> Arra
     for i in range(newly.shape[1]):
         out = np.where(is_renewable[:, None], still[:, i], ever + taken[:, i])
         ever = np.where(schedule.replaced[i, :, None], out + newly[:, i], ever + taken[:, i] + first[:, i])
+        is_absent = schedule.absent[i + 1, :, None]
+        out, ever = np.where(is_absent, whole, out), np.where(is_absent, whole, ever)
         found.append([whole - ever, newly[:, i], out, (ever - out - newly[:, i]) * is_renewable[:, None]])
     return np.array(found).transpose(2, 0, 1, 3)
 

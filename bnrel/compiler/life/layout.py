@@ -105,6 +105,14 @@ class Layout:
             found.append(next(iter(sorted(ranked, key=lambda name: name not in problem.owners)), None))
         return found
 
+    @cached_property
+    def with_history(self) -> set[str]:
+        """The components that can be out without having failed, or in place though they have."""
+        structure, removed = self.problem.structure, [each.name for each in self.space.findings.removed]
+        if structure and structure.has_accident:
+            return set(self.problem.components)
+        return {*self.space.renewable, *removed, *(structure.removed if structure else ())}
+
     def sources(self, names: Sequence[str]) -> list[str]:
         """The nearest random variables at or behind these names."""
         found, pending, seen = [], list(names), set()

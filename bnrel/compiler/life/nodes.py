@@ -148,14 +148,14 @@ class Nodes:
                     "The system's only way to fail.",
                 )
             return
-        is_renewable = name in layout.space.renewable
-        merge, states = (np.eye(len(HISTORY)), HISTORY) if is_renewable else (AS_BINARY, SAFE_FAILED)
-        stays = np.eye(len(HISTORY))[UNCHANGED] if is_renewable else np.eye(2)
+        has_history = name in layout.with_history
+        merge, states = (np.eye(len(HISTORY)), HISTORY) if has_history else (AS_BINARY, SAFE_FAILED)
+        stays = np.eye(len(HISTORY))[UNCHANGED] if has_history else np.eye(2)
         mass = self._outcome_with(driver)[:, :, None] * np.eye(len(states))[0]
         for year in self.years:
             changes = merge.T @ self.tallies.changes[year - 1, number, :, : mass.shape[1]] @ merge / self.whole
             own = fractions(np.maximum(self.histories[number, year - 1].sum(-1), 0.0) @ merge)
-            is_allowed = np.ones((len(states),) * 2) if is_renewable else np.triu(np.ones((2, 2)))
+            is_allowed = np.ones((len(states),) * 2) if has_history else np.triu(np.ones((2, 2)))
             rows = _with_remainder(changes, mass, stays).reshape(-1, len(states))
             joint = _fitted(rows, mass.ravel(), own, np.tile(is_allowed, (len(rows) // len(states), 1))).reshape(
                 changes.shape

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr, ndtri
 
-from bnrel.arrays import Array
+from bnrel.arrays import Array, fractions
 from bnrel.errors import InputError
 from bnrel.inference.posterior import Posterior
 from bnrel.inference.questions import marginals
@@ -14,6 +14,9 @@ from bnrel.probability.replicates import LEAST_PROBABILITY
 from bnrel.tables.bins import KNOT_SCORES
 from bnrel.tables.compiled import Compiled
 from bnrel.tables.timeline import Timeline
+
+IN_PLACE = {2: [0], len(HISTORY): [0, 3]}  # a part's states in which it is, by how many it has
+CERTAIN = 1e-5  # a part's tables are fitted no closer than this to its being out
 
 
 def timeline_of(compiled: Compiled) -> Timeline:
@@ -42,6 +45,10 @@ def risks(posterior: Posterior, name: str = SYSTEM) -> pd.DataFrame:
     timeline = timeline_of(posterior.compiled)
     years = pd.RangeIndex(1, timeline.years + 1, name="year")
     states = np.array([posterior.marginal(in_year(name, year)) for year in years])
+    if name != SYSTEM:
+        is_out = states[:, IN_PLACE[states.shape[1]]].sum(1) < CERTAIN
+        states[np.ix_(is_out, IN_PLACE[states.shape[1]])] = 0.0
+        states = fractions(states)
     with np.errstate(all="ignore"):
         annual, cumulative = _of_histories(states) if states.shape[1] == len(HISTORY) else _of_failures(*states.T)
     is_known = name in timeline.risks and not posterior.observations

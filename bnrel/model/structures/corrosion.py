@@ -1,6 +1,5 @@
 """A size that corrodes at a steady rate, as two variables of each component that has it: the rate, and what is left."""
 
-from dataclasses import replace
 from typing import Annotated
 
 from bnrel.errors import InputError
@@ -31,9 +30,10 @@ def corroding(place: str, prefix: str, size: str, new: float, rate: Variable, sc
             raise InputError(
                 "the rate is drawn once for each component; put what is common in a variable that it reads"
             )
-        rate = _own(place, f"{prefix}corrosion", replace(rate, yearly=False), scope)
+        rate = _own(place, f"{prefix}corrosion", rate, scope)
+        scope.units[rate.names[0]] = parse_unit("mm/year")
     arguments = {"new": Quantity(new, LENGTH), "rate": rate, "age": parse_term("age")}
-    left = _own(place, prefix + size, Formula(corroded, arguments, LENGTH), scope)
+    left = _own(place, prefix + size, Formula(corroded, arguments, LENGTH, label="corrosion"), scope)
     scope.units[left.names[0]] = parse_unit("mm")
     return left
 

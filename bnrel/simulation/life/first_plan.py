@@ -1,23 +1,23 @@
 """The plan that the pilot runs start from: wide densities, and where failure is found in a few of the years."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from bnrel.arrays import Array, equal_shares
+from bnrel.arrays import Array
 from bnrel.model.quantities.terms import Term, branches_of, names_in
-from bnrel.probability.normal import log_normal_mass, truncate
 from bnrel.simulation.life.effort import Plan
 from bnrel.simulation.life.lives import Setting
 from bnrel.simulation.life.proposals import Member, Proposal
+from bnrel.simulation.life.rare_states import rare_states
 from bnrel.simulation.life.space import LifeSpace, Values
 from bnrel.simulation.life.weak_components import weak_components
-from bnrel.simulation.sampling.gaussian_mixture import Gaussian, GaussianMixture, fit_mixture
+from bnrel.simulation.sampling.gaussian_mixture import GaussianMixture, fit_mixture
 from bnrel.simulation.sampling.markov_chains import Evaluation
-from bnrel.simulation.searches import CHAIN_INDEPENDENCE, LARGEST_MARGIN, RARE_STATE, SEARCHES
+from bnrel.simulation.searches import CHAIN_INDEPENDENCE, LARGEST_MARGIN, SEARCHES
 from bnrel.simulation.subsystem import alike_axes
 
 WIDE_LASTING, WIDE_STORMS = (1.5, 2.2), (1.3, 2.0, 3.0)  # standard deviations
@@ -40,8 +40,9 @@ class Hits(NamedTuple):
 def first_plan(setting: Setting, rng: np.random.Generator) -> Plan:
     space, problem = setting.space, setting.space.problem
     of_storms = alike_axes(space.yearly, problem.storms)[0]
-    lasting: list[Member] = [prior(), *_wide_lasting(space), *_rare_states(space, space.lasting)]
-    stormy = [_wide(of_storms, WIDE_STORMS), *_rare_states(space, space.yearly)]
+    lasting: list[Member] = [prior(), *_wide_lasting(space), *rare_states(space.stated, space.axis_names)]
+    lasting += setting.updating.other_modes
+    stormy = [_wide(of_storms, WIDE_STORMS), *rare_states(space.stated, space.yearly)]
     margins = [margin for term in problem.limit_states.values() for margin in branches_of(term)]
     for margin in margins:
         for hits in _by_year(setting, margin, rng):
@@ -78,26 +79,6 @@ def _wide_lasting(space: LifeSpace) -> Iterator[GaussianMixture]:
         yield _wide(np.arange(space.dimensions), WIDE_LASTING)
     if structure and len(axes := space.axes_behind(names_in(structure.loads.values()), years, years)[0]):
         yield _wide(axes, WIDE_STORMS)
-
-
-def _rare_states(space: LifeSpace, names: Sequence[str]) -> Iterator[GaussianMixture]:
-    """For each categorical variable, one over the thin slabs of its rare states.
-
-    ``names`` are in order of their axes.
-    """
-    for axis, name in enumerate(names):
-        variable = space.stated.random[name]
-        if variable.is_categorical:
-            medians = space.stated.medians({})
-            tops = variable.law(medians).score(np.sort([term(medians) for term in variable.listed("values")]))
-            low, high = np.append(-np.inf, tops[:-1]), tops
-            is_rare = (low < high) & (log_normal_mass(low, high) < np.log(RARE_STATE))
-            first, last = (truncate(np.array(score), low[is_rare], high[is_rare]) for score in (-1.0, 1.0))
-            slabs = [
-                Gaussian.isotropic(np.array([(a + b) / 2]), (b - a) ** 2 / 2) for a, b in zip(first, last, strict=True)
-            ]
-            if slabs:
-                yield GaussianMixture(np.array([axis]), tuple(slabs), equal_shares(len(slabs)))
 
 
 def _searched_years(years: int, ratio: float) -> list[int]:

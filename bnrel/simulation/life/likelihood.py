@@ -62,6 +62,10 @@ class Likelihood:
                 total[block] += _of_variable(finding.seen, values, resolution, is_soft)
         return np.nan_to_num(total, nan=-np.inf, neginf=-np.inf)
 
+    def by_block(self, by_axis: Array) -> Array:
+        """Sums over each block's axes, from (axes, draws)."""
+        return np.asarray(np.eye(self.blocks)[self.block_of_axis].T @ by_axis)
+
     def values(self, draws: Array) -> Iterator[tuple[Finding, Array]]:
         """Each finding with its variable's values, or with its inspection's probabilities of finding something."""
         space, lives = self.space, np.arange(len(draws))
@@ -89,7 +93,10 @@ def _resolution(finding: Finding, prior_values: Array) -> float:
     finite = prior_values[np.isfinite(prior_values)]
     lower, upper = np.quantile(finite, QUARTILES) if len(finite) else (0.0, 0.0)
     scatter = (upper - lower) / QUARTILES_APART or (len(finite) and finite.std())
-    return float(EXACT * (scatter or EXACT * abs(upper) or 1.0))
+    scatter = scatter or EXACT * abs(upper) or 1.0
+    if finding.seen.value and (finite > 0).all():  # such a variable may span decades
+        scatter = min(scatter, abs(finding.seen.value) / 2)
+    return float(EXACT * scatter)
 
 
 def _of_inspection(seen: Observation, finds: Array, is_soft: bool) -> Array:

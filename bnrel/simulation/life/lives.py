@@ -8,7 +8,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from bnrel.arrays import Array, fractions
+from bnrel.arrays import TINY, Array, fractions
 from bnrel.model.node_names import ACCIDENT
 from bnrel.model.quantities.terms import names_in
 from bnrel.model.variables.reading import in_order
@@ -32,6 +32,9 @@ FLOOR = -9.0  # the lowest normal score that a capacity is given, at 1e-19, unle
 BATCH_YEARS = 150_000  # lives x years in one batch, which bounds the memory of its records
 BATCH_NUMBERS = 500_000  # lives x capacities, which bounds that of one year's work
 FEW_LIVES = 1000  # that are one batch, unless they are dear to solve. More are an even number, for the threads.
+HEAVIEST = np.log(
+    30.0
+)  # in thinning: a draw far out of the map's reach has a great weight here, and a small one in the end
 LEAST_WEIGHT = 1e-200  # of a life that is followed
 
 Summary = TypeVar("Summary")
@@ -93,9 +96,9 @@ def _lives(setting: Setting, plan: Plan, size: int, rng: np.random.Generator) ->
     selector = (np.arange(drawn) + rng.random((REPLICATES, 1))) / drawn
     normal = plan.lasting.draw(sobol[..., : space.dimensions].reshape(selector.size, -1), selector.ravel(), rng)
     draws, log_weight = setting.updating.at(normal)
-    rows, weight = _thinned(np.exp(log_weight).reshape(REPLICATES, drawn), size, rng)
+    rows, log_weight = _thinned(log_weight.reshape(REPLICATES, drawn), size, rng)
     normal, draws, log_ratio = normal[rows], draws[rows], plan.lasting.log_ratio(normal[rows])
-    weight = weight * np.exp(-log_ratio)
+    weight = np.exp(log_weight - log_ratio)
     first_storms = sobol[:, :size, space.dimensions :].reshape(REPLICATES, size, plan.storms, len(space.yearly) + 1)
     weather = Weather(plan.stormy, first_storms, space.life.years, setting.shares_weather, rng)
     solves, gaps = Solves(setting.judge) if setting.judge else None, Gaps(np.zeros(space.life.years))
@@ -108,17 +111,16 @@ def _lives(setting: Setting, plan: Plan, size: int, rng: np.random.Generator) ->
     )
 
 
-def _thinned(weight: Array, size: int, rng: np.random.Generator) -> tuple[Array, Array]:
-    """So many rows of each replicate, by the weights that the evidence gives them, and their weights after that."""
-    drawn = weight.shape[1]
+def _thinned(log_weight: Array, size: int, rng: np.random.Generator) -> tuple[Array, Array]:
+    """So many rows of each replicate, by the weights that the evidence gives them, and their log-weights after that."""
+    drawn = log_weight.shape[1]
     if drawn == size:
-        return np.arange(weight.size), weight.ravel()
+        return np.arange(log_weight.size), log_weight.ravel()
+    measure = np.exp(np.minimum(log_weight, HEAVIEST)) + TINY
     marks = (np.arange(size) + rng.random((REPLICATES, 1))) / size
-    rows = [
-        np.searchsorted(np.cumsum(fractions(own)), at).clip(max=drawn - 1)
-        for own, at in zip(weight, marks, strict=True)
-    ]
-    return (np.array(rows) + drawn * np.arange(REPLICATES)[:, None]).ravel(), weight.mean(1).repeat(size)
+    chosen = [np.searchsorted(np.cumsum(fractions(own)), at) for own, at in zip(measure, marks, strict=True)]
+    rows = (np.clip(chosen, 0, drawn - 1) + drawn * np.arange(REPLICATES)[:, None]).ravel()
+    return rows, (log_weight - np.log(measure / measure.mean(1, keepdims=True))).ravel()[rows]
 
 
 def _years(course: Course) -> Iterator[Year]:

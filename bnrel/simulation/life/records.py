@@ -151,14 +151,14 @@ class Lives:
 
     @cached_property
     def losses(self) -> list[Losses]:
-        """In each year, weighted by their lives too. Where later evidence bears on them, only those followed count."""
+        """In each year, weighted by their lives too. Where evidence bears on them, only those followed count."""
         found = [
             Losses(**{**vars(year.losses), "weight": year.losses.weight * self.weight[year.losses.life]})
             for year in self.years
         ]
-        if self.schedule.last_year > 1:
+        if self.schedule.last_year:
             weights = self.followed_back(np.ones((len(self.years), 1)), np.ones(1))
-            for i in range(self.schedule.last_year - 1):
+            for i in range(self.schedule.last_year):
                 found[i] = Losses.among(self.years[i].endings, weights[i][:, 0], self.histories_before(i))
         return found
 

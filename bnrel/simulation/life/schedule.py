@@ -23,8 +23,8 @@ class Schedule:
 
     Attributes
     ----------
-    removed
-        From the start of that year.
+    removed, absent
+        At the start of that year; and then or earlier, with no replacement since.
     wanted
         Known to be out in that year or a later one.
     must_hold
@@ -57,7 +57,7 @@ class Schedule:
         self.last_year = max((each.year for each in (*findings.states, *findings.gauged)), default=0)
 
     def _enter_states(self) -> None:
-        absent = self.removed.copy()
+        absent = self.absent = self.removed.copy()
         for year in range(2, len(absent)):
             absent[year] |= absent[year - 1] & ~self.replaced[year - 1]
         for each in self.findings.states:

@@ -84,6 +84,13 @@ class LifeSpace:
                 found[name] = names is self.yearly, np.flatnonzero(row), row[row != 0]
         return found | {at_own_age(name, owner): own for owner in self.renewable for name, own in found.items()}
 
+    @cached_property
+    def axis_names(self) -> list[str]:
+        """The variable of each axis of the draw."""
+        renewed = [self.lasting[axis] for copied in self.renewals.values() for axis in copied.axes]
+        observed = [self.yearly[axis] for copied in self.observed_weather.values() for axis in copied.axes]
+        return [*self.lasting, *renewed, *observed]
+
     def own_axes(self, component: str) -> Array:
         return np.flatnonzero([self.stated.owners.get(name) == component for name in self.lasting])
 

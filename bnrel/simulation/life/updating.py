@@ -4,10 +4,12 @@ Tempered Markov chains (Ching and Chen 2007) carry a population from the prior t
 of a transport map that is fitted to them as they go (Parno and Marzouk 2018), so that a narrow or a tied posterior is
 no harder than a wide one. Each block's chain moves by itself, so a hundred components are no harder than one.
 
-Only the last map is kept. Lives are drawn through it with exact importance weights, so the chains bias nothing.
+Only the last map is kept. Lives are drawn through it with exact importance weights, so the chains bias nothing. What
+they may have missed altogether is sought in ``other_modes``.
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -16,7 +18,10 @@ import numpy as np
 from bnrel.arrays import Array, effective_size, fractions, log_sum, scaled_weights, systematic_counts
 from bnrel.errors import InputError, listed
 from bnrel.simulation.life.likelihood import COMMON, Likelihood, checked_detection
+from bnrel.simulation.life.other_modes import IN_RARE_STATES, other_modes
+from bnrel.simulation.life.rare_states import rare_states
 from bnrel.simulation.life.space import LifeSpace
+from bnrel.simulation.sampling.gaussian_mixture import GaussianMixture
 from bnrel.simulation.sampling.tempering import tempering_power
 from bnrel.simulation.sampling.transport import Transport
 
@@ -41,6 +46,7 @@ class Updating:
     log_scale: float = 0.0
     oversampling: int = 1
     warnings: tuple[str, ...] = ()
+    other_modes: tuple[GaussianMixture, ...] = ()
 
     def at(self, normal: Array) -> tuple[Array, Array]:
         """The draws, and the log of their weights."""
@@ -56,7 +62,8 @@ def updating(space: LifeSpace, rng: np.random.Generator) -> Updating:
     for finding, values in likelihood.values(prior):
         if finding.name in space.problem.inspections:
             checked_detection(finding.name, values)
-    transport = Chains(likelihood, prior, rng).tempered() if likelihood.parents else Transport({})
+    slabs = [each for each in rare_states(space.stated, space.axis_names) if each.dimensions[0] in likelihood.parents]
+    transport = Chains(likelihood, slabs, prior, rng).tempered() if likelihood.parents else Transport({})
     draws, log_weight = Updating(likelihood, transport).at(rng.standard_normal((TRIAL_DRAWS, space.dimensions)))
     if log_weight.max() == -np.inf:
         raise InputError(f"evidence {quoted([each.text for each in likelihood.findings])} is impossible, or all but so")
@@ -64,7 +71,8 @@ def updating(space: LifeSpace, rng: np.random.Generator) -> Updating:
     share = effective_size(weight) / TRIAL_DRAWS
     oversampling = 1 if share > GOOD_SHARE else min(math.ceil(1 / share), MOST_OVERSAMPLING)
     log_scale = float(log_sum(log_weight)) - math.log(TRIAL_DRAWS)
-    return Updating(likelihood, transport, log_scale, oversampling, _conflicts(likelihood, draws, weight))
+    others = tuple(other_modes(likelihood, transport, slabs, rng)) if likelihood.parents else ()
+    return Updating(likelihood, transport, log_scale, oversampling, _conflicts(likelihood, draws, weight), others)
 
 
 def quoted(texts: list[str]) -> str:
@@ -81,13 +89,19 @@ class Placed(NamedTuple):
 
 
 class Chains:
-    def __init__(self, likelihood: Likelihood, draws: Array, rng: np.random.Generator) -> None:
-        self.likelihood, self.rng = likelihood, rng
+    """They start with more in the rare states' ``slabs`` than the prior has, and that excess is tempered away."""
+
+    def __init__(
+        self, likelihood: Likelihood, slabs: Sequence[GaussianMixture], prior: Array, rng: np.random.Generator
+    ) -> None:
+        self.likelihood, self.slabs, self.rng, draws = likelihood, slabs, rng, prior.copy()
+        for slab in slabs:
+            rows = rng.random(len(draws)) < IN_RARE_STATES
+            draws[rows] = slab.draw(draws[rows], rng.random(rows.sum()))
         self.axes, self.block = np.array(list(likelihood.parents)), likelihood.block_of_axis
         self.transport, self.power = Transport({}), 0.0
         self.steps = np.full(likelihood.blocks, FIRST_STEP)
-        log_likelihood = likelihood(draws, is_soft=True)
-        self.at = Placed(draws, draws, log_likelihood, np.zeros(log_likelihood.shape))
+        self.at = self._judged(draws, draws, np.zeros((len(self.axes), len(draws))))
 
     def tempered(self) -> Transport:
         for _ in range(MOST_STAGES):
@@ -107,9 +121,15 @@ class Chains:
         self.at = self._placed(self.transport.backward(draws))
 
     def _placed(self, normal: Array) -> Placed:
-        draws, by_axis = self.transport.forward(normal)
-        log_ratio = np.eye(self.likelihood.blocks)[self.block].T @ by_axis
-        return Placed(normal, draws, self.likelihood(draws, is_soft=True), log_ratio)
+        return self._judged(normal, *self.transport.forward(normal))
+
+    def _judged(self, normal: Array, draws: Array, by_axis: Array) -> Placed:
+        excess = np.zeros(by_axis.shape)
+        for slab in self.slabs:
+            in_slabs = np.log(IN_RARE_STATES) + slab.log_ratio(draws)
+            excess[self.axes == slab.dimensions[0]] = np.logaddexp(np.log1p(-IN_RARE_STATES), in_slabs)
+        log_likelihood = self.likelihood(draws, is_soft=True) - self.likelihood.by_block(excess)
+        return Placed(normal, draws, log_likelihood, self.likelihood.by_block(by_axis + excess))
 
     def _sweeps(self, count: int) -> list[Array]:
         """The draws after each."""

@@ -24,6 +24,7 @@ WEAK_SCORE = -1.0  # of its own scatter
 TOO_RARE = 1e-3 * LEAST_PROBABILITY
 WEAK_TOGETHER = (1, 3)  # how many components a density expects to be
 MOST_CHANCE = 0.6
+EVEN_SHARE = 0.3  # of the chances, so that a component that is seldom weak has its own figures too
 
 
 class Weak(NamedTuple):
@@ -99,6 +100,7 @@ def _some_of(normal: Array, found: Sequence[Weak]) -> list[SomeOf]:
     likeliest = list({tuple(each.axes): each for each in sorted(found, key=lambda each: each.probability)}.values())
     axes, readers = np.unique(np.concatenate([each.axes for each in likeliest]), return_counts=True)
     common, shares = axes[readers > 1], fractions(np.sqrt([each.probability for each in likeliest]))
+    shares = (1 - EVEN_SHARE) * shares + EVEN_SHARE / len(shares)
     own = [(each, np.setdiff1d(each.axes, common), share) for each, share in zip(likeliest, shares, strict=True)]
     mixtures = tuple(_fitted(axes, normal[each.rows], each.weight) for each, axes, _ in own if len(axes))
     chances = np.array([share for _, axes, share in own if len(axes)])

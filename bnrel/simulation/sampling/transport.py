@@ -15,7 +15,7 @@ from scipy.special import ndtr
 from bnrel.arrays import Array
 
 KNOTS = np.linspace(-2.4, 2.4, 9)  # the normal scores at which the residuals' quantiles are taken
-FARTHEST = 50.0  # the score up to which the two tails go on straight
+FARTHEST = 1e5  # the score up to which the two tails go on straight
 TAIL_MARGIN, LEAST_TAIL = 1.15, 0.3  # a tail's slope: over that of the stretch before it, and of the median stretch
 TRUSTED = 3.0  # standard deviations of a parent, beyond which only the linear terms go on
 MOST_IN_PRODUCTS = 6  # with more parents, the quadratic has only their squares

@@ -73,7 +73,9 @@ def deterioration(posterior: Posterior, name: str, ax: Axes | None = None, label
         )
     for time, evidence in _findings(posterior):
         if isinstance(evidence, State) and evidence.state.lower() == REPLACED and name.startswith(f"{evidence.node}_"):
-            ax.axvline(time, color=GREY, linestyle="--", linewidth=1, label=_once(ax, "replaced"))
+            ax.axvline(
+                np.ceil(time), color=GREY, linestyle="--", linewidth=1, label=_once(ax, "last year of the old one")
+            )
     ax.set(ylabel=literal(f"{name} [{bins.symbol}]"))
     return _finished(ax, len(years))
 
