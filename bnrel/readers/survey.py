@@ -56,11 +56,9 @@ def read_survey(path: Path) -> Survey:
     }
     if len(rows) > MOST_ROWS:
         raise InputError(f"{len(rows):,} rows are more than the limit of {MOST_ROWS:,}")
-    if blank := [line for line, cells in rows.items() if cells["value"].lower() in NO_VALUE]:
-        doubts.append(
-            f"these rows of the file have no value, and are left out: {listed([str(line) for line in blank], MOST_LISTED)}"
-        )
-    rows = {line: cells for line, cells in rows.items() if line not in set(blank)}
+    if blank := [str(line) for line, cells in rows.items() if cells["value"].lower() in NO_VALUE]:
+        doubts.append(f"these rows of the file have no value, and are left out: {listed(blank, MOST_LISTED)}")
+    rows = {line: cells for line, cells in rows.items() if cells["value"].lower() not in NO_VALUE}
     if not rows:
         raise InputError("it has no findings")
     times, evidence = _times({line: cells["when"] for line, cells in rows.items()}, doubts), {}
