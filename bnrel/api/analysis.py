@@ -22,7 +22,7 @@ from bnrel.formats.xdsl_reader import read_xdsl
 from bnrel.inference.interval import binning_error
 from bnrel.inference.posterior import Posterior
 from bnrel.model.checked import CheckedModel
-from bnrel.model.findings import parse_timed, parse_timeless
+from bnrel.model.timed_evidence import parse_timed, parse_timeless
 from bnrel.progress import progress_bar
 from bnrel.readers.kinds import is_xdsl
 from bnrel.readers.yaml import as_yaml, is_plain

@@ -16,8 +16,9 @@ from bnrel.formats.saved import save
 from bnrel.inference.posterior import Posterior, observation_on
 from bnrel.inference.questions import life
 from bnrel.inference.questions.marginals import footnoted, state_probabilities
-from bnrel.model.findings import known_name, parse_timed
+from bnrel.model.findings import known_name
 from bnrel.model.node_names import SYSTEM, name_and_year
+from bnrel.model.timed_evidence import parse_timed
 from bnrel.probability.observation import Observation
 from bnrel.views.life import life_html
 from bnrel.views.report import write_report

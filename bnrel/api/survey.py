@@ -5,7 +5,7 @@ from os import PathLike
 from pathlib import Path
 
 from bnrel.errors import BnrelWarning, within
-from bnrel.model.findings import parse_timed
+from bnrel.model.timed_evidence import parse_timed
 from bnrel.readers.survey import read_survey
 
 

@@ -15,8 +15,8 @@ from bnrel.inference.evidence_checks import is_good_enough
 from bnrel.inference.posterior import Posterior, observation_on
 from bnrel.inference.state_intervals import SampleAnswers
 from bnrel.model.evidence import Evidence, says_removed
-from bnrel.model.findings import parse_timeless
 from bnrel.model.node_names import STRUCTURE, SYSTEM
+from bnrel.model.timed_evidence import parse_timeless
 from bnrel.probability.observation import Observation
 from bnrel.tables.compiled import Compiled
 from bnrel.tables.node import Node, Role

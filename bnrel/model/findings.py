@@ -1,47 +1,20 @@
-"""Evidence in a life: what was seen or done, and when.
-
-``eddy = nothing in year 8``, ``line_2 replaced on 2021-06-30``.
-"""
+"""The evidence on a life, sorted by kind and by time, and checked against its model."""
 
 import math
-import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
-from datetime import date
-from typing import NamedTuple
 
 from bnrel.errors import MOST_CHOICES, InputError, excerpt, listed, unknown, within
-from bnrel.model.evidence import Evidence, State, observe_state, observe_value, parse_evidence
-from bnrel.model.life import CLOCKS, Life, read_date
+from bnrel.model.evidence import Evidence, State, observe_state, observe_value
+from bnrel.model.life import CLOCKS, Life
 from bnrel.model.node_names import NO_YES, NOTHING_FOUND, REMOVED, REPLACED, SAFE_FAILED, SYSTEM
 from bnrel.model.problem import Problem
+from bnrel.model.quantities.terms import Quantity
+from bnrel.model.timed_evidence import SAY_WHEN, Timed, parse_timed
 from bnrel.model.variables.reading import in_order, with_readers
 from bnrel.probability.observation import Observation
 
-WHEN = re.compile(r"(?is)(.*?)\s+(?:in\s+year\s*(\d+)|on\s+(\d+-\d+-\d+))\s*")
-LOOSE_YEAR = re.compile(r"(?i)\s(in|by|at|after|on|until|before)\s+(years?\b|\d)")
-SAY_WHEN = "end it with its year or its date, as in 'in year 10' or 'on 2021-06-30'"
-
-
-class Timed(NamedTuple):
-    """Evidence, with its year or its date, or neither."""
-
-    evidence: Evidence
-    year: int | None
-    day: date | None
-
-    def time(self, years: int, installed: date | None) -> float | None:
-        """In years from new. Evidence of a year is at that year's end."""
-        if self.day is None:
-            if self.year is not None and not 1 <= self.year <= years:
-                raise InputError(f"the life has the years 1 to {years}")
-            return self.year
-        if installed is None:
-            raise InputError("a date needs the day on which the life began; give the model installed: 2012-06-30")
-        time = _years_between(installed, self.day)
-        if not 0 <= time <= years:
-            raise InputError(f"that is not within the {years} years from {installed}")
-        return time
+FAR_OFF = 100  # times a variable's median, either way
 
 
 @dataclass(frozen=True)
@@ -85,23 +58,6 @@ class Findings:
     def has_density(self) -> bool:
         """Whether any is a measurement or an exact value, which has no probability."""
         return any(each.seen.value is not None for each in (*self.measured, *self.gauged))
-
-
-def parse_timed(text: str) -> Timed:
-    match = WHEN.fullmatch(text) if isinstance(text, str) else None
-    with within(f"evidence '{excerpt(str(text))}'"):
-        if not match and isinstance(text, str) and LOOSE_YEAR.search(text):
-            raise InputError(SAY_WHEN)
-        day = read_date(match[3]) if match and match[3] else None
-    evidence = parse_evidence(match[1] if match else text)
-    return Timed(evidence, int(match[2]) if match and match[2] else None, day)
-
-
-def parse_timeless(text: str) -> Evidence:
-    """For a model with no life."""
-    if isinstance(text, str) and WHEN.fullmatch(text):
-        raise InputError(f"evidence '{excerpt(text)}': a year or a date needs a life, such as life: 25 years")
-    return parse_evidence(text)
 
 
 def read_findings(problem: Problem, texts: Iterable[str]) -> tuple[Problem, Findings]:
@@ -192,19 +148,22 @@ def _observation(problem: Problem, evidence: Evidence) -> Observation:
         return observe_state(evidence, NO_YES)
     if isinstance(evidence, State):
         raise InputError(f"{name} is numeric; give a value, a range or a measurement")
-    seen = observe_value(
-        evidence, problem.unit_of(name), name in problem.random and problem.random[name].is_categorical
-    )
-    unit, written = problem.unit_of(name), evidence.quantities[0]
-    if unit and written.value and not written.unit and name in problem.variables:
-        usual = abs(float(problem.medians({})[name]))
-        if usual and abs(math.log(abs(written.value) * unit.factor / usual)) < abs(
-            math.log(abs(written.value) / usual)
-        ):
-            raise InputError(f"a bare number is SI; for {written} {unit.symbol}, write that")
+    is_discrete = name in problem.random and problem.random[name].is_categorical
+    seen = observe_value(evidence, problem.unit_of(name), is_discrete)
+    if name in problem.variables:
+        _refuse_missing_unit(problem, name, evidence.quantities[0])
     if seen.exact is not None and name not in problem.variables:
         raise InputError("in a life, a reading needs its error, as in offset = 20 m +- 1 m")
     return seen
+
+
+def _refuse_missing_unit(problem: Problem, name: str, written: Quantity) -> None:
+    """Of a bare number that is far from the variable's size, and would be nearer in the variable's own unit."""
+    unit = problem.unit_of(name)
+    if unit and written.value and not written.unit and (usual := float(problem.medians({})[name])):
+        in_si, with_unit = (abs(math.log(abs(written.value * factor / usual))) for factor in (1.0, unit.factor))
+        if in_si > max(with_unit, math.log(FAR_OFF)):
+            raise InputError(f"a bare number is SI; for {written} {unit.symbol}, write that")
 
 
 def _refuse_unstated_replacement(problem: Problem, findings: Findings) -> None:
@@ -249,13 +208,3 @@ def _doubts_of_survival(text: str, life: Life, findings: Findings) -> Iterator[s
                 f"'{text}' counts only whole years, so the loss in year {year} may have failed the system; if it did "
                 f"not, say 'system safe in year {year}'"
             )
-
-
-def _years_between(start: date, end: date) -> float:
-    """Each anniversary is a whole number."""
-
-    def anniversary(years: int) -> date:
-        return date(start.year + years, start.month, 1) + (start - start.replace(day=1))
-
-    whole = end.year - start.year - (end < anniversary(end.year - start.year))
-    return whole + (end - anniversary(whole)) / (anniversary(whole + 1) - anniversary(whole))

@@ -50,6 +50,10 @@ class Layout:
         return self.space.stated
 
     @property
+    def parts(self) -> tuple[str, ...]:
+        return (*self.problem.components, *self.problem.limit_states)
+
+    @property
     def gauges(self) -> tuple[str, ...]:
         return self.problem.structure.gauges if self.problem.structure else ()
 
@@ -96,7 +100,7 @@ class Layout:
         """For each part, the lasting node that its failure depends on most, with its own before the common ones."""
         problem, found = self.problem, []
         wear = problem.structure.wear if problem.structure else {}
-        for part in (*problem.components, *problem.limit_states):
+        for part in self.parts:
             readers = [each.capacity for each in problem.strengths if problem.components[each.component] == part]
             margins = [own[part] for own in (wear, problem.limit_states) if part in own]
             ranked = self._ranked(

@@ -4,8 +4,9 @@ Most tables are plain counts. Some know their margins better than their cells, a
 for what it breaks. Those are fitted to both margins by iterative proportional fitting (Deming and Stephan 1940).
 """
 
-import itertools
 from collections.abc import Iterator
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,16 +16,32 @@ from bnrel.compiler.life.tallies import UNCHANGED, Tallies
 from bnrel.model.node_names import HISTORY, INTACT, NO_LOSS, NOTHING_FOUND, SAFE_FAILED, SYSTEM, in_year
 from bnrel.tables.node import Node, Role
 
-MOST_ROUNDS, SETTLED = 200, 1e-6  # the second is relative, of every total
+MOST_ROUNDS, SETTLED = 60, 1e-6  # the second is relative, of every total
 FLOOR = 1e-6  # of what independence would give a cell, so that any margins can be met
-AS_BINARY = np.array([[1, 0], [0, 1], [0, 1], [0, 1]], float)  # from a history to safe or failed
+ROUNDING = 1e-15
+BY_THE_END, ONLY_WAY = "Failure by the year's end.", "The system's only way to fail."
+
+
+class Chain(NamedTuple):
+    """A part's ``states``, and the one that each history is merged into.
+
+    From year to year, each one ``stays`` somewhere if nothing happens, and may go only where that ``is_allowed``.
+    """
+
+    states: tuple[str, ...]
+    merge: Array
+    stays: Array
+    is_allowed: Array
+
+
+FAILS_FOR_GOOD = Chain(SAFE_FAILED, np.eye(2)[[0, 1, 1, 1]], np.eye(2), np.triu(np.ones((2, 2))))
+WITH_HISTORY = Chain(HISTORY, np.eye(4), np.eye(4)[UNCHANGED], np.ones((4, 4)))
 
 
 class Nodes:
     def __init__(self, layout: Layout, tallies: Tallies, histories: Array) -> None:
         self.layout, self.tallies, self.histories = layout, tallies, histories
         self.years, self.whole = range(1, layout.space.life.years + 1), tallies.ends.sum()
-        self.counted = f"Counted from {tallies.lives:,} simulated lives."
 
     def __iter__(self) -> Iterator[Node]:
         """Parents first."""
@@ -37,18 +54,18 @@ class Nodes:
         yield Node(SYSTEM, SAFE_FAILED, (last,), np.eye(2), Role.SYSTEM, "Failure at any time in the life.")
         yield self._outcome()
         yield from (self._variable(name) for name in layout.lasting if name not in layout.core)
-        parts = [
-            self._part(number, name)
-            for number, name in enumerate((*layout.problem.components, *layout.problem.limit_states))
-        ]
+        parts = [self._part(number, name) for number, name in enumerate(layout.parts)]
+        below = [name for name in (*layout.ageing, *layout.yearly, *layout.gauges) if name != layout.lead]
         for year in self.years:
-            yield from (
-                self._variable(name, year)
-                for name in (*layout.ageing, *layout.yearly, *layout.gauges)
-                if name != layout.lead
-            )
+            yield from (self._variable(name, year) for name in below)
             yield from (self._inspection(name, year) for name in layout.inspections)
             yield from map(next, parts)
+
+    def _counted(
+        self, name: str, states: tuple[str, ...], parents: tuple[str, ...], table: Array, role: Role, meaning: str
+    ) -> Node:
+        source = f"{meaning} Counted from {self.tallies.lives:,} simulated lives."
+        return Node(name, states, parents, table, role, source, sampled=True)
 
     def _variable(self, name: str, year: int | None = None) -> Node:
         layout, node = self.layout, in_year(name, year) if year else name
@@ -59,12 +76,10 @@ class Nodes:
         elif name in layout.yearly:
             counts = self._with_quiet_years(counts / self.whole, own)
         if name in layout.gauges:
-            role, stated = Role.OFFSET, f"{layout.problem.gauges[name].meaning} when the year's cascade ends."
+            role, meaning = Role.OFFSET, f"{layout.problem.gauges[name].meaning} in that year."
         else:
-            role, stated = Role.VARIABLE, f"{name} = {layout.problem.variables[name]}."
-        return Node(
-            node, scale.labels, parents, _conditional(counts), role, f"{stated} {self.counted}", True, scale.bins
-        )
+            role, meaning = Role.VARIABLE, f"{name} = {layout.problem.variables[name]}."
+        return replace(self._counted(node, scale.labels, parents, _conditional(counts), role, meaning), bins=scale.bins)
 
     def _with_quiet_years(self, counts: Array, own: Array) -> Array:
         """A yearly variable given the backbone.
@@ -91,89 +106,63 @@ class Nodes:
         table = table if before else table.take(0, len(layout.core))
         parents = (*layout.core, *before, *lead)
         if layout.backbone == SYSTEM:
-            yield Node(
-                node, SAFE_FAILED, parents, table, Role.SYSTEM, f"Failure by the year's end. {self.counted}", True
-            )
+            yield self._counted(node, SAFE_FAILED, parents, table, Role.SYSTEM, BY_THE_END)
             return
-        structure = layout.problem.structure
-        assert structure
-        last = f"{standing - 1} lost" if standing == structure.max_failed else f"{standing - 1} or more lost"
-        states = (INTACT, *(f"{count} lost" for count in range(1, standing - 1)), last, SAFE_FAILED[1])
-        yield Node(
-            node,
-            states,
-            parents,
-            table,
-            Role.CONFIGURATION,
-            f"The components that are out at the year's end. {self.counted}",
-            True,
-        )
+        assert layout.problem.structure
+        counts_of_losses = [f"{count} lost" for count in range(1, standing)]
+        if standing < layout.problem.structure.max_failed:
+            counts_of_losses[-1] = f"{standing - 1} or more lost"
+        states, meaning = (INTACT, *counts_of_losses, SAFE_FAILED[1]), "The components that are out at the year's end."
+        yield self._counted(node, states, parents, table, Role.CONFIGURATION, meaning)
         has_failed = np.eye(2)[(np.arange(standing + 1) == standing).astype(int)]
-        yield Node(in_year(SYSTEM, year), SAFE_FAILED, (node,), has_failed, Role.SYSTEM, "Failure by the year's end.")
+        yield Node(in_year(SYSTEM, year), SAFE_FAILED, (node,), has_failed, Role.SYSTEM, BY_THE_END)
 
     def _outcome(self) -> Node:
-        periods = [
-            [year for year, _ in group]
-            for _, group in itertools.groupby(
-                zip(self.years, self.layout.period_of_year, strict=True), lambda pair: pair[1]
-            )
-        ]
+        of_year = self.layout.period_of_year
+        periods = [1 + np.flatnonzero(of_year == period) for period in np.unique(of_year)]
         states = [f"years {own[0]} to {own[-1]}" if len(own) > 1 else f"year {own[0]}" for own in periods]
         has_failed = np.indices([2] * len(periods))
-        first = np.where(has_failed.any(0), has_failed.argmax(0), len(periods))
+        table = np.eye(len(periods) + 1)[np.where(has_failed.any(0), has_failed.argmax(0), len(periods))]
         parents = tuple(in_year(SYSTEM, own[-1]) for own in periods)
         source = "When the system fails. The nodes below it reach the system through this, by Bayes' rule."
-        return Node(
-            self.layout.outcome, (*states, NO_LOSS), parents, np.eye(len(periods) + 1)[first], Role.LOGIC, source
-        )
+        return Node(self.layout.outcome, (*states, NO_LOSS), parents, table, Role.LOGIC, source)
 
     def _inspection(self, name: str, year: int) -> Node:
         node, finds = in_year(name, year), self.layout.problem.inspections[name]
-        source = f"An inspection at the year's end finds something with a probability of {finds}. {self.counted}"
-        table = _conditional(self.tallies.families[node])
-        return Node(node, NOTHING_FOUND, self.layout.parents(name, year), table, Role.INSPECTION, source, True)
+        meaning = f"An inspection at the year's end finds something with a probability of {finds}."
+        parents, table = self.layout.parents(name, year), _conditional(self.tallies.families[node])
+        return self._counted(node, NOTHING_FOUND, parents, table, Role.INSPECTION, meaning)
 
     def _part(self, number: int, name: str) -> Iterator[Node]:
         """Year by year."""
         layout, driver = self.layout, self.layout.drivers[number]
         role = Role.COMPONENT if name in layout.problem.components else Role.LIMIT_STATE
-        if len(layout.drivers) == 1 and role == Role.LIMIT_STATE:
+        if layout.parts == (name,) and role == Role.LIMIT_STATE:
             for year in self.years:
-                yield Node(
-                    in_year(name, year),
-                    SAFE_FAILED,
-                    (in_year(SYSTEM, year),),
-                    np.eye(2),
-                    role,
-                    "The system's only way to fail.",
-                )
+                yield Node(in_year(name, year), SAFE_FAILED, (in_year(SYSTEM, year),), np.eye(2), role, ONLY_WAY)
             return
-        has_history = name in layout.with_history
-        merge, states = (np.eye(len(HISTORY)), HISTORY) if has_history else (AS_BINARY, SAFE_FAILED)
-        stays = np.eye(len(HISTORY))[UNCHANGED] if has_history else np.eye(2)
-        mass = self._outcome_with(driver)[:, :, None] * np.eye(len(states))[0]
+        chain = WITH_HISTORY if name in layout.with_history else FAILS_FOR_GOOD
+        count = len(chain.states)
+        mass = self._outcome_with(driver)[:, :, None] * np.eye(count)[0]
+        is_allowed = np.tile(chain.is_allowed, (mass.size // count, 1))
         for year in self.years:
-            changes = merge.T @ self.tallies.changes[year - 1, number, :, : mass.shape[1]] @ merge / self.whole
-            own = fractions(np.maximum(self.histories[number, year - 1].sum(-1), 0.0) @ merge)
-            is_allowed = np.ones((len(states),) * 2) if has_history else np.triu(np.ones((2, 2)))
-            rows = _with_remainder(changes, mass, stays).reshape(-1, len(states))
-            joint = _fitted(rows, mass.ravel(), own, np.tile(is_allowed, (len(rows) // len(states), 1))).reshape(
-                changes.shape
-            )
-            table = np.where(joint.any(-1, keepdims=True), fractions(joint), stays)
+            changes = chain.merge.T @ self.tallies.changes[year - 1, number, :, : mass.shape[1]] @ chain.merge
+            rows = _with_remainder(changes / self.whole, mass, chain.stays).reshape(-1, count)
+            own = fractions(np.maximum(self.histories[number, year - 1].sum(-1), 0.0) @ chain.merge)
+            joint = _fitted(rows, mass.ravel(), own, is_allowed).reshape(changes.shape)
+            table = np.where(joint.any(-1, keepdims=True), fractions(joint), chain.stays)
             mass = (mass[..., None] * table).sum(2)
-            before = [in_year(name, year - 1)] * (year > 1)
+            before = [in_year(name, year - 1)] if year > 1 else []
             table = table[:, slice(None) if driver else 0, slice(None) if before else 0]
             parents = (layout.outcome, *([driver] if driver else []), *before)
-            yield Node(in_year(name, year), states, parents, table, role, f"At the year's end. {self.counted}", True)
+            yield self._counted(in_year(name, year), chain.states, parents, table, role, "At the year's end.")
 
     def _outcome_with(self, driver: str | None) -> Array:
         """The joint distribution of ``failure_period`` and a lasting node, or of that alone as one column."""
+        if driver:
+            return np.asarray(self.tallies.with_outcome[driver] / self.whole)
         periods = np.append(self.layout.period_of_year, self.layout.period_of_year[-1] + 1)
-        counts = (
-            self.tallies.with_outcome[driver] if driver else np.bincount(periods, self.tallies.ends.sum(0))[:, None]
-        )
-        return np.asarray(counts / self.whole)
+        return np.bincount(periods, self.tallies.ends.sum(0) / self.whole)[:, None]
 
 
 def _conditional(counts: Array) -> Array:
@@ -189,12 +178,19 @@ def _with_remainder(counts: Array, mass: Array, stays: Array) -> Array:
 
 
 def _fitted(seed: Array, rows: Array, columns: Array, is_allowed: Array | float = 1.0) -> Array:
-    """Tables like the ``seed``'s last two axes, with these totals."""
+    """Tables like the ``seed``'s last two axes, with these totals.
+
+    What the rounds leave over is shared out at the end (Altschuler, Weed and Rigollet 2017), so the totals are exact.
+    """
     fitted = seed + FLOOR * is_allowed * rows[..., None] * fractions(columns)[..., None, :]
     for _ in range(MOST_ROUNDS):
-        fitted = fractions(fitted) * rows[..., None]
-        totals = fitted.sum(-2)
+        within_rows = fractions(fitted) * rows[..., None]
+        totals = within_rows.sum(-2)
+        scale = (np.where(totals > TINY, columns, 0.0) / np.maximum(totals, TINY))[..., None, :]
         if (np.abs(totals - columns) <= SETTLED * columns + TINY).all():
             break
-        fitted = fitted * (np.where(totals > TINY, columns, 0.0) / np.maximum(totals, TINY))[..., None, :]
-    return fitted
+        fitted = within_rows * scale
+    fitted = within_rows * np.minimum(scale, 1.0)
+    room = (np.maximum(rows - fitted.sum(-1), 0.0) + ROUNDING * rows)[..., None] * is_allowed
+    missing = np.maximum(columns - fitted.sum(-2), 0.0)[..., None, :]
+    return np.asarray(fitted + missing * room / np.maximum(room.sum(-2, keepdims=True), TINY))

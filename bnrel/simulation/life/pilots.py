@@ -20,17 +20,13 @@ from bnrel.simulation.life.effort import Plan
 from bnrel.simulation.life.first_plan import first_plan
 from bnrel.simulation.life.lives import Setting, simulate
 from bnrel.simulation.life.proposals import Proposal
-from bnrel.simulation.life.records import Lives
+from bnrel.simulation.life.records import Lives, Losses
 from bnrel.simulation.life.schedule import is_out
 from bnrel.simulation.sampling.gaussian_mixture import GaussianMixture
 from bnrel.simulation.sampling.population_monte_carlo import tempered_fits
 from bnrel.simulation.subsystem import alike_axes
 
-LIVES, LIVES_OF_STRUCTURE, LIVES_IF_DEAR = (
-    8000,
-    1600,
-    640,
-)  # in the last usual round, and half that before; then they double
+LIVES, LIVES_OF_STRUCTURE, LIVES_IN_SEA = 8000, 1600, 640  # in the second round; each has twice those of the last
 USUAL_ROUNDS, MOST_ROUNDS = 2, 6
 FEWEST_HITS = 25  # effective ones, for every aim, or there is another round
 PILOT_SHARE = 0.03  # of the lives that the main run would need: with fewer in a round, there is another
@@ -65,7 +61,7 @@ def run_pilots(setting: Setting, focus: Sequence[int], rng: np.random.Generator,
     """``focus`` are the parts that are asked about."""
     on_progress = progress.stage("searching for failure")
     plan, problem = first_plan(setting, rng), setting.space.problem
-    size = LIVES_IF_DEAR if problem.storms else LIVES_OF_STRUCTURE if problem.structure else LIVES
+    size = LIVES_IN_SEA if problem.storms else LIVES_OF_STRUCTURE if problem.structure else LIVES
     start, served = plan, 0
     for done in range(MOST_ROUNDS):
         batches = list(
@@ -161,12 +157,7 @@ def _stormy(
     lost = _lost(batches)
     worth = (lost > LEAST_PROBABILITY * sum(lives.ends.sum() for lives in batches)) / (lost + TINY)
     worth[list(focus)] *= len(worth) / OF_PARTS
-    for_parts = np.concatenate(
-        [
-            sum(np.bincount(each.weather, each.weight * worth[each.part], len(lives.weather)) for each in lives.losses)
-            for lives in batches
-        ]
-    )
+    for_parts = np.concatenate([_losses_by_weather(lives, worth) for lives in batches])
     weight = fractions(for_aims) + (1.0 if focus else OF_PARTS) * fractions(for_parts)
     rows, weight = _at_most(weight, rng)
     if len(rows) < 2:
@@ -185,6 +176,12 @@ def _by_weather(lives: Lives, values: list[Array]) -> Array:
         [own[:, 0] * year.endings.is_eventful for year, own in zip(lives.years, values, strict=True)]
     )
     return np.bincount(weather, worth, len(lives.weather))
+
+
+def _losses_by_weather(lives: Lives, worth: Array) -> Array:
+    """The same, where the loss of each part has its ``worth``."""
+    losses = Losses.joined(lives.losses)
+    return np.bincount(losses.weather, losses.weight * worth[losses.part], len(lives.weather))
 
 
 def _lost(batches: Sequence[Lives]) -> Array:

@@ -63,7 +63,7 @@ class LifeSpace:
         self.yearly = [name for name in random if name in self.life.yearly]
         self.lasting = sorted((name for name in random if name not in self.yearly), key=problem.owners.__contains__)
         self.dimensions = len(self.lasting)
-        self.renewals = {each: self._copied(self.own_axes(each.name)) for each in findings.replaced}
+        self.renewals = {each: self._copied(self.own_axes(each.name)) for each in dict.fromkeys(findings.replaced)}
         self.observed_weather = {year: self._copied(axes) for year, axes in self._observed_axes().items()}
         self.steps = cache(self._steps)
 

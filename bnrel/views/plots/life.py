@@ -10,8 +10,8 @@ from bnrel.errors import InputError
 from bnrel.inference.posterior import Posterior
 from bnrel.inference.questions import life
 from bnrel.model.evidence import Evidence, Reading, State
-from bnrel.model.findings import parse_timed
 from bnrel.model.node_names import NOTHING_FOUND, REPLACED, in_year
+from bnrel.model.timed_evidence import parse_timed
 from bnrel.views.plots.axes import BAND, BLUE, GREY, GRID_ALPHA, ORANGE, RED, Axes, axes_or_new, literal
 
 COLOURS = (BLUE, ORANGE, "#009e73", "#cc79a7")  # of the curves on one Axes, in turn
