@@ -40,7 +40,7 @@ def plain(seeds):
         scores = []
         for seed in range(seeds):
             network = bnrel.compile(bnrel.Model(**case.model), {"target_error": 0.015}, seed, given=case.evidence)
-            scores += [score(*row[1:], case.lives) for row in comparisons(case, network, np.random.default_rng(seed))]
+            scores += [score(*row[1:]) for row in comparisons(case, network, np.random.default_rng(seed))]
         print(
             f"| {name} | {len(scores)} | {np.sqrt(np.mean(np.square(scores))):.2f} | {np.abs(scores).max():.1f} |",
             flush=True,

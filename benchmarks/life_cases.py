@@ -213,8 +213,6 @@ def _in_the_middle(network, name, year, values, weight, is_inspection, case):
 
 
 def score(ours, half_width, plain, error, lives):
-    """How many standard errors of the two together they are apart.
-
-    What plain lives never show may be up to 3 in them.
-    """
-    return (ours - plain) / np.sqrt((half_width / 2) ** 2 + error**2 + (1 / lives) ** 2)
+    """How many standard errors of the two together they are apart. A few plain events understate their own."""
+    variance = max(error**2, (ours * (1 - ours) + 1 / lives) / lives)
+    return (ours - plain) / np.sqrt((half_width / 2) ** 2 + variance)

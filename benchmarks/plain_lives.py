@@ -102,7 +102,7 @@ class PlainLives:
                     self.capacity_scores[new, column] = self.rng.standard_normal(new.sum())
             self.born[new, i], self.back[new, i] = year - 1, 0
             self.lost[new & standing, i] = self.idle[new & standing, i] = self.yielded[new & standing, i] = False
-            gone = standing & (name in self.removed[year] or (year == 1 and name in problem.structure.removed))
+            gone = np.full(self.count, name in self.removed[year] or (year == 1 and name in problem.structure.removed))
             if year == 1 and problem.structure.has_accident:
                 gone = gone | (self._values(1, 0.0)["accident"] == i + 1)
             self.idle[gone & ~self.lost[:, i], i], self.yielded[gone, i], self.back[gone, i] = True, False, 0
@@ -148,7 +148,7 @@ def plain_lives(problem, count, rng, replaced=None, removed=None):
 
 
 def share(event, weight):
-    """An event's probability under the weights, and its standard error."""
+    """An event's probability under the weights, its standard error, and the effective lives."""
     weight = weight / weight.sum()
     probability = weight @ event
-    return probability, np.sqrt(weight**2 @ (event - probability) ** 2)
+    return probability, np.sqrt(weight**2 @ (event - probability) ** 2), 1 / (weight @ weight)

@@ -29,7 +29,7 @@ def test_every_year_down_to_1e_10(case):
 
 
 def assert_agrees(case, network):
-    scores = {row[0]: score(*row[1:], case.lives) for row in comparisons(case, network, np.random.default_rng(1))}
+    scores = {row[0]: score(*row[1:]) for row in comparisons(case, network, np.random.default_rng(1))}
     assert len(scores) >= 10
     assert {label: value for label, value in scores.items() if not abs(value) < 5} == {}
     assert np.sqrt(np.mean(np.square(list(scores.values())))) < 2
@@ -96,3 +96,11 @@ def test_an_exact_value_far_down_a_skewed_variable():
     model = bnrel.Model(life="1 year", variables=variables, limit_states={"g": "log(x) + 8 - load"})
     found = bnrel.compile(model, given="x = 0.01").failure().probability
     assert found == pytest.approx(stats.norm.sf(8 + np.log(0.01)), rel=0.04)
+
+
+def test_a_load_keeps_its_distribution_however_often_it_brings_failure():
+    variables = {"load": {"dist": "normal", "mean": 0, "std": 1, "yearly": True}}
+    network = bnrel.compile(bnrel.Model(life="3 years", variables=variables, limit_states={"g": "1 - load"}))
+    for year in (1, 3):
+        edges = network._compiled.nodes[f"load_year_{year}"].bins.edges
+        assert network.posterior("load", year).to_numpy() == pytest.approx(np.diff(stats.norm.cdf(edges)), abs=0.003)

@@ -9,7 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
-from bnrel.arrays import Array
+from bnrel.arrays import TINY, Array
 from bnrel.simulation.life.records import Lives, Year
 from bnrel.simulation.life.space import Values
 
@@ -75,7 +75,9 @@ class Census:
         weather = np.column_stack([self.year.ordinary[life], self.year.stormy[life]])
         rows = np.arange(len(life)).repeat(weather.shape[1])
         scores = lives.space.weather(lives.weather[weather.ravel()], number, lives.draws, life[rows])
-        weight = specimens.weight[rows] * lives.share[weather.ravel()]
+        # A life's own total goes up and down with these very weathers, and so cannot weigh them.
+        of_life = specimens.weight / (np.bincount(life, specimens.weight)[life] + TINY)
+        weight = (lives.weight_given_evidence[life] * of_life)[rows] * lives.share[weather.ravel()]
         return Cases(specimens.values.under(scores, rows), life[rows], weight[:, None])
 
 

@@ -18,7 +18,7 @@ from bnrel.simulation.life.pilots import Pilot
 MOST_LIVES, MOST_LIVES_OF_STRUCTURE = 4_000_000, 400_000  # unless the model sets max_samples
 FIRST_ROUND = 0.7  # of the lives that the pilot run foresees
 # Every node's posterior rests on the lives. So there are as many as if one had this relative variance, and never few.
-LEAST_VARIANCE, FEWEST_LIVES = 0.8, 1000
+LEAST_VARIANCE, FEWEST_LIVES, FEWEST_LIVES_OF_STRUCTURE = 0.8, 16_000, 1000
 LEAST_GROWTH, MOST_GROWTH = 1.15, 4.0  # of the lives, in a round
 SMOOTHED_YEARS = 5  # over which the replicates' variance is averaged, since each year's own is noisy
 OF_PARTS = 2  # a part that is asked about gets so many times the target error
@@ -31,7 +31,8 @@ def main_run(
     problem = setting.space.problem
     target = problem.target_error
     most = problem.max_samples or (MOST_LIVES_OF_STRUCTURE if problem.structure else MOST_LIVES)
-    wanted = min(max(max(FIRST_ROUND * pilot.variance, LEAST_VARIANCE) / target**2, FEWEST_LIVES), most)
+    fewest = FEWEST_LIVES_OF_STRUCTURE if problem.structure else FEWEST_LIVES
+    wanted = min(max(max(FIRST_ROUND * pilot.variance, LEAST_VARIANCE) / target**2, fewest), most)
     tallies = None
     while True:
         count = max(round(wanted) - (tallies.lives if tallies else 0), 1)

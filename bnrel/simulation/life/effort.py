@@ -75,7 +75,8 @@ def followed(
     order = np.argsort(group, kind="stable")
     worth = rivals.weight * rivals.worth
     measure = worth * preference
-    kept = np.minimum(np.bincount(group, worth)[group] / enough[rivals.life], 1.0)
+    of_group = np.bincount(group, worth)[group]
+    kept = of_group / np.maximum(of_group, enough[rivals.life])
     expected = count * kept * (measure / np.bincount(group, measure)[group])
     offsets = rng.random(group.max(initial=0) + 1)
     chosen = np.repeat(order, systematic_counts(expected[order], offsets[group[order]]))

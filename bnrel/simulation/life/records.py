@@ -150,6 +150,15 @@ class Lives:
         return np.asarray(np.array(totals).T * self.weight[:, None])
 
     @cached_property
+    def weight_given_evidence(self) -> Array:
+        """Of each life, once the last year with any evidence on its states is over."""
+        if not (years := self.schedule.last_year):
+            return self.weight
+        last = self.years[years - 1].endings
+        going_on = self.weight * np.bincount(last.life, last.weight * ~last.failed, len(self))
+        return np.asarray(self.ends[:, :years].sum(1) + going_on)
+
+    @cached_property
     def losses(self) -> list[Losses]:
         """In each year, weighted by their lives too. Where evidence bears on them, only those followed count."""
         found = [
