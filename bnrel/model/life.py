@@ -69,7 +69,8 @@ def yearly_variables(variables: Mapping[str, Variable], constants: Values, storm
     random = {name: variable for name, variable in variables.items() if isinstance(variable, Distribution)}
     afresh = {name for name, variable in random.items() if variable.yearly or _is_annual_maximum(variable, constants)}
     if storms:
-        afresh |= {*storms.peaks, *storms.of_other_storms, *(name for storm in storms.copies for name in storm)}
+        afresh |= {*storms.peaks, *storms.rated_peaks}
+        afresh |= {*storms.of_other_storms, *(name for storm in storms.copies for name in storm)}
     yearly = with_readers(variables, afresh) & random.keys()
     for name in sorted(yearly):
         if random[name].yearly is False or random[name].epistemic:

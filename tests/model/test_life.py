@@ -21,6 +21,19 @@ def test_what_is_drawn_each_year():
     assert problem.period == "3 years"
 
 
+@pytest.mark.slow
+def test_in_a_sea_only_what_is_uncertain_of_the_site_and_the_structure_lasts():
+    problem = checked_model(bnrel.example("volturnus_sea"), {"life": "5 years"}).problem
+    assert problem.random.keys() - problem.life.yearly == {
+        "year",
+        "age",
+        "hs_scale",
+        "hs_shape",
+        "batch",
+        "model_error",
+    }
+
+
 def test_what_reads_a_per_component_variable_is_per_component():
     problem = problem_of(bars())
     assert problem.copies["left"] == ("a_left", "b_left", "c_left", "d_left")

@@ -37,7 +37,8 @@ def layout_of(space: LifeSpace, batches: Sequence[Lives], asked: Collection[str]
 
 def _with_names(space: LifeSpace, asked: Collection[str]) -> Layout:
     problem = space.stated
-    unshown = {*problem.of_other_storms, *(problem.storms.peaks if problem.storms else ())} - set(problem.keep)
+    peaks = (*problem.storms.peaks, *problem.storms.rated_peaks) if problem.storms else ()
+    unshown = {*problem.of_other_storms, *peaks} - set(problem.keep)
     uncertain = with_readers(problem.variables, [*space.lasting, *space.yearly]) - unshown
     paces = {name: space.paces[name] for name in problem.variables if name in uncertain}
     paces |= {name: max(paces[name], Pace.WITH_AGE) for name in paces if problem.owners.get(name) in space.renewable}

@@ -63,8 +63,8 @@ class Storms(NamedTuple):
     ----------
     weather, heading
         The variables that the highest sea's loads read, and that its waves' heading does.
-    peaks
-        Those that only stand for the chance in a storm's peak.
+    peaks, rated_peaks
+        Those that only stand for the chance in a storm's peak, and in that of a sea at the rotor's rated speed.
     copies
         For each of the other storms, the names of the variables that are drawn afresh, and of those that stand for
         them.
@@ -82,6 +82,7 @@ class Storms(NamedTuple):
     weather: tuple[str, ...]
     heading: tuple[str, ...]
     peaks: tuple[str, ...]
+    rated_peaks: tuple[str, ...]
     copies: tuple[Mapping[str, str], ...]
     ranked: str | None
     model_error: tuple[str, ...]

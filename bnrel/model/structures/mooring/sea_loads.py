@@ -118,6 +118,7 @@ def sea_loads(
         weather=of_weather,
         heading=of_storm[condition("heading")].names,
         peaks=names_in(peaks.values()),
+        rated_peaks=names_in(load for loads in rated for load in loads.values()),
         copies=copies,
         ranked=ranked,
         model_error=errors,
