@@ -73,7 +73,7 @@ def followed(
     """
     group = rivals.life * (rivals.rank.max(initial=0) + 1) + rivals.rank
     order = np.argsort(group, kind="stable")
-    worth = rivals.weight * rivals.worth
+    worth = rivals.weight * rivals.worth + TINY  # which would otherwise underflow for a branch that all but broke
     measure = worth * preference
     of_group = np.bincount(group, worth)[group]
     kept = of_group / np.maximum(of_group, enough[rivals.life])

@@ -36,7 +36,7 @@ FITTED_POINTS = 3000  # at most
 PRIOR_SHARE = 0.15  # of the lives, at least: every node's posterior rests on them
 OF_PARTS = 0.15  # the weight of all the parts' losses in the fit of the storms, beside the aims'
 NEGLIGIBLE_SHARE = 0.3  # of the least aim that is still to come
-LEAST_DANGER = 0.2
+LEAST_DANGER, RAREST_LOSS = 0.2, 1e-12  # the second is a share of all the losses, and bounds the danger
 LEAST_STAKE, NEXT_STAKE = 0.02, 0.25  # the second over that of one more loss, which a branch may come to
 NEARLY = 0.3  # of the least probability that is aimed at: a pilot's figure is rough
 
@@ -202,7 +202,7 @@ def _danger(batches: Sequence[Lives], of_failure: Array, focus: Sequence[int]) -
             )
     share, lost = fractions(in_failures), fractions(_lost(batches)[:components])
     share[[part for part in focus if part < components]] += 1 / max(len(focus), 1)
-    return np.asarray(LEAST_DANGER + (1 - LEAST_DANGER) * np.where(lost > 0, share / (lost + TINY), 1.0))
+    return np.asarray(LEAST_DANGER + (1 - LEAST_DANGER) * np.where(lost > 0, share / (lost + RAREST_LOSS), 1.0))
 
 
 def _stakes(batches: Sequence[Lives], of_failure: Array) -> Array:
