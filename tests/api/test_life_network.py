@@ -12,6 +12,8 @@ from bnrel import plot
 from bnrel.inference.questions import life
 from bnrel.readers.yaml import as_yaml
 
+pytestmark = pytest.mark.slow
+
 MEASURED = "a_left = 0.8 +- 0.05 in year 3"
 
 

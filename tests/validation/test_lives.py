@@ -9,7 +9,7 @@ from benchmarks.life_cases import CASES, Case, comparisons, lognormal, score
 from benchmarks.life_quadrature import KNOWN, bar
 from benchmarks.sea_conditions import weak_mooring
 
-QUICK = ("Miner's sum, from below 1e-10", "bars, lost and replaced", "two limit states")
+QUICK = ("Miner's sum, from below 1e-10", "bars, measured")
 
 
 def slow_but_for_the_quick(cases):
@@ -75,9 +75,10 @@ def with_defect(probability, per_component=False):
     return bnrel.Model(life="2 years", variables=variables, structure=structure)
 
 
-@pytest.mark.parametrize("seed", [0, *(pytest.param(seed, marks=pytest.mark.slow) for seed in (1, 2))])
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(3))
 @pytest.mark.parametrize(("probability", "reading"), [(1e-3, 3), (1e-4, 4.5)])
-@pytest.mark.parametrize("prefixes", [[""], pytest.param(["a_", "b_", "c_", "d_"], marks=pytest.mark.slow)])
+@pytest.mark.parametrize("prefixes", [[""], ["a_", "b_", "c_", "d_"]])
 def test_a_rare_explanation_of_a_measurement_is_not_lost(prefixes, probability, reading, seed):
     given = [f"{prefix}reading = {reading} +- 0.5" for prefix in prefixes]
     network = bnrel.compile(with_defect(probability, len(prefixes) > 1), {"target_error": 0.03}, seed, given=given)
@@ -85,6 +86,7 @@ def test_a_rare_explanation_of_a_measurement_is_not_lost(prefixes, probability, 
     assert network.life()["annual"][1] == pytest.approx(odds @ stats.norm.sf([5, 2]) / odds.sum(), rel=0.12)
 
 
+@pytest.mark.slow
 def test_a_very_rare_state_can_be_evidence():
     network = bnrel.compile(with_defect(1e-6), {"target_error": 0.03}, given="defect = 1")
     assert network.life()["annual"][1] == pytest.approx(stats.norm.sf(2), rel=0.1)
@@ -98,6 +100,7 @@ def test_an_exact_value_far_down_a_skewed_variable():
     assert found == pytest.approx(stats.norm.sf(8 + np.log(0.01)), rel=0.04)
 
 
+@pytest.mark.slow
 def test_a_load_keeps_its_distribution_however_often_it_brings_failure():
     variables = {"load": {"dist": "normal", "mean": 0, "std": 1, "yearly": True}}
     network = bnrel.compile(bnrel.Model(life="3 years", variables=variables, limit_states={"g": "1 - load"}))
