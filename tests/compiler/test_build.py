@@ -13,6 +13,7 @@ def test_the_same_seed_gives_the_same_network(tmp_path):
     assert (tmp_path / "a").read_bytes() == (tmp_path / "b").read_bytes() != (tmp_path / "c").read_bytes()
 
 
+@pytest.mark.slow
 def test_the_most_influential_variables_become_nodes():
     model = standard(8, "9 - 2*x6 - 1.5*x3 - 0.1*(x0 + x1 + x2 + x4 + x5 + x7)")
     network = compiled(**model)

@@ -85,6 +85,7 @@ def test_the_intervals_of_a_structure_s_load_are_narrow_and_hold():
     assert (table["upper"] / table["lower"]).max() < 1.15
 
 
+@pytest.mark.slow
 def test_evidence_on_the_system_joins_refined_subsystems():
     variables = {"x": normal(0, 1), "y": normal(0, 1), "z": normal(0, 1)}
     network = compiled(variables=variables, limit_states={"first": "3 - x - z", "second": "2.5 - y"})

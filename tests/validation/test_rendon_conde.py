@@ -68,6 +68,7 @@ def test_linear_beta_has_exact_moments_shares_and_first_order_estimates():
     assert list(found.parameters.loc["a"]) == pytest.approx([0.8, 0.8, 0.3 / np.sqrt(2)], rel=0.06)
 
 
+@pytest.mark.slow
 def test_a_line_against_a_double_loop():
     variables = {
         "sigma": lognormal(700, 0.15) | UNCERTAIN,
@@ -101,6 +102,7 @@ def test_break_tests_update_a_mean():
     )
 
 
+@pytest.mark.slow
 def test_tensions_measured_in_known_seas_and_a_proof_load_update_two_parameters():
     variables = {"hs": normal(8, 1), "slope": normal(1, 0.3) | UNCERTAIN, "scatter": lognormal(1, 0.4) | UNCERTAIN}
     rows = [{"value": 5.9, "hs": 5}, {"value": 7.1, "hs": 7}, {"value": 3.2, "hs": 3}, {"value": "< 9", "hs": 8}]

@@ -11,6 +11,7 @@ def test_nearly_equal_limit_states_are_not_counted_twice():
     assert network.failure().probability == pytest.approx(ndtr(-6 / np.sqrt(2)), rel=0.03)
 
 
+@pytest.mark.slow
 def test_many_limit_states_with_a_common_cause():
     variables = {"s": normal(0, 1)} | {f"r{i}": normal(5, 1) for i in range(8)}
     network = compiled(variables=variables, limit_states={f"g{i}": f"r{i} - s" for i in range(8)}, given=["g5 failed"])
@@ -21,6 +22,7 @@ def test_many_limit_states_with_a_common_cause():
     assert network.posterior("g2")["failed"] == pytest.approx(over(lambda s: ndtr(s - 5) ** 2) / one, rel=0.05)
 
 
+@pytest.mark.slow
 def test_independent_limit_states_are_joined_by_a_chain():
     variables = {f"r{i}": normal(4, 1) for i in range(8)}
     network = compiled(variables=variables, limit_states={f"g{i}": f"r{i}" for i in range(8)})

@@ -88,6 +88,7 @@ def test_a_measured_tilt_tells_of_the_tendons(weak):
 
 
 @pytest.mark.filterwarnings("ignore:no sample fails")
+@pytest.mark.slow
 def test_a_reading_says_that_the_hull_stands():
     model = tlp(WEAK | {"structure.vessel.centre_of_gravity": "20 m", "structure.fails_when": {}, "target_error": 0.04})
     network, tension = bnrel.compile(model), drawn(model, 30_000).values["line_6_tension"]
