@@ -1,6 +1,5 @@
 """A life's network as users hold it."""
 
-import warnings
 from collections.abc import Iterable
 from os import PathLike
 from pathlib import Path
@@ -8,9 +7,9 @@ from typing import Any, NoReturn
 
 import pandas as pd
 
-from bnrel.api.network import NO_LIFE, Network
+from bnrel.api.network import NO_LIFE, Network, warn_of
 from bnrel.api.refiner import Refiner
-from bnrel.errors import BnrelWarning, InputError, unknown, within
+from bnrel.errors import InputError, unknown, within
 from bnrel.formats.exports import export
 from bnrel.formats.saved import save
 from bnrel.inference.posterior import Posterior, observation_on
@@ -23,7 +22,6 @@ from bnrel.probability.observation import Observation
 from bnrel.views.life import life_html
 from bnrel.views.report import write_report
 
-TO_THE_USER = 3  # frames from ``_warn`` up to the call of a question
 GOOD_ENOUGH, WARNED_OF = 5, 10  # times the target error: how far off a part's annual figures may be
 BY_TABLES = (
     "this network cannot be compiled again, so the evidence is entered in its tables, which are right for one whole "
@@ -52,8 +50,8 @@ class LifeNetwork(Network):
             parse_timed(text)
         texts = (*self.evidence, *evidence)
         posterior = self._refiner.through_life(texts) if self._refiner else self._entered(evidence)
-        _warn([message for message in posterior.compiled.warnings if message not in self.warnings])
-        _warn([BY_TABLES] if posterior.observations else [])
+        warn_of([message for message in posterior.compiled.warnings if message not in self.warnings])
+        warn_of([BY_TABLES] if posterior.observations else [])
         return LifeNetwork(posterior, self._refiner)
 
     def without_evidence(self) -> "LifeNetwork":
@@ -78,7 +76,7 @@ class LifeNetwork(Network):
         if self._refiner and (life.roughness(table) > GOOD_ENOUGH * target).any():
             table = life.risks(self._refiner.through_life(self.evidence, (component,)), component)
         if len(rough := life.roughness(table).loc[lambda own: own > WARNED_OF * target]):
-            _warn(
+            warn_of(
                 [f"the annual figures of {component} may be up to {rough.max():.0%} off, in {len(rough)} of the years"]
             )
         return table
@@ -86,7 +84,7 @@ class LifeNetwork(Network):
     def first_year_above(self, target: float) -> int | None:
         """The first year whose annual failure probability exceeds a target, such as 1e-4. None if none does."""
         year, doubt = life.first_year_above(self.life(), target)
-        _warn([f"the year in which {target:g} is first exceeded is in doubt: {doubt}"] if doubt else [])
+        warn_of([f"the year in which {target:g} is first exceeded is in doubt: {doubt}"] if doubt else [])
         return year
 
     def posterior(self, node: str, year: int | None = None) -> pd.Series:
@@ -163,8 +161,3 @@ def with_node(network: Network, name: str, year: int | None) -> tuple[Posterior,
 def life_of(network: Network) -> Posterior:
     """What the layers below take in place of a life's network."""
     return with_node(network, SYSTEM, None)[0]
-
-
-def _warn(messages: Iterable[str]) -> None:
-    for message in messages:
-        warnings.warn(message, BnrelWarning, stacklevel=TO_THE_USER)

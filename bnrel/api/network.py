@@ -31,7 +31,7 @@ from bnrel.tables.node import Role
 from bnrel.views.notebook import explorer, network_html
 from bnrel.views.report import write_report
 
-TO_THE_USER = 3  # frames from ``_warn`` up to the call of a question
+TO_THE_USER = 3  # frames from ``warn_of`` up to the call of a question
 NO_LIFE = "that is asked of a life; give the model one, such as life: 25 years"
 
 
@@ -56,7 +56,7 @@ class Network:
     def _about(self, *nodes: str, error: Error = error_of_states) -> Posterior:
         """The posterior to ask about these nodes, refined if need be. Warns of those that are still in doubt."""
         messages = self._view.prepare_for(nodes, error)
-        _warn([*messages, *check_nodes(self._view.answers, nodes, error)], TO_THE_USER + 1)
+        warn_of([*messages, *check_nodes(self._view.answers, nodes, error)], TO_THE_USER + 1)
         return self._posterior
 
     def __repr__(self) -> str:
@@ -95,7 +95,7 @@ class Network:
         """A new view with this evidence added, such as ``"line_2 failed"`` or ``"hs > 6 m"``."""
         view = self._view.given(*evidence)
         doubts = check_evidence(view.posterior)
-        _warn([*(message for message in view.posterior.compiled.warnings if message not in self.warnings), *doubts])
+        warn_of([*(message for message in view.posterior.compiled.warnings if message not in self.warnings), *doubts])
         return _network_of(view)
 
     def without_evidence(self) -> "Network":
@@ -116,7 +116,7 @@ class Network:
 
     def interval(self, node: str) -> pd.DataFrame:
         """A node's ``posterior``, with a 95% interval for the numerical error of each state."""
-        _warn(self._view.prepare_for([node]))
+        warn_of(self._view.prepare_for([node]))
         return marginals.state_intervals(self._view.answers, node)
 
     def moments(self, node: str) -> tuple[float, float]:
@@ -129,9 +129,9 @@ class Network:
 
     def fragility(self, *nodes: str) -> pd.DataFrame:
         """The failure probability, with its interval, in each state of one node (a curve) or of two (a surface)."""
-        _warn(self._view.prepare_for(nodes, error_of_fragility))
+        warn_of(self._view.prepare_for(nodes, error_of_fragility))
         table, doubts = fragility(self._posterior, *nodes)
-        _warn(check_joint(self._posterior, nodes) or doubts)
+        warn_of(check_joint(self._posterior, nodes) or doubts)
         return table
 
     def design_points(self) -> DesignPoints:
@@ -178,7 +178,7 @@ class Network:
         """The nodes, ranked by what observing each would tell about ``system``: their mutual information with it."""
         self._compiled.require_system()
         variables = self._compiled.with_role(Role.VARIABLE)
-        _warn(self._view.prepare_for(variables))
+        warn_of(self._view.prepare_for(variables))
         return sensitivity(self._about(*variables, error=error_of_shares))
 
     def explanation(self) -> pd.Series:
@@ -220,11 +220,11 @@ def posterior_of(network: Network, *nodes: str) -> Posterior:
 
 def settled(network: Network) -> Posterior:
     """The same, for showing every node."""
-    _warn(network._view.prepare_for(network.nodes))  # a refinement may have more of them
+    warn_of(network._view.prepare_for(network.nodes))  # a refinement may have more of them
     return network._about(*network.nodes)
 
 
-def _warn(messages: Iterable[str], frames: int = TO_THE_USER) -> None:
+def warn_of(messages: Iterable[str], frames: int = TO_THE_USER) -> None:
     for message in messages:
         warnings.warn(message, BnrelWarning, stacklevel=frames)
 

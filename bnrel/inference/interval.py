@@ -17,7 +17,7 @@ from bnrel.inference.posterior import Posterior
 from bnrel.inference.variable_elimination import Inference
 from bnrel.model.node_names import SYSTEM
 from bnrel.probability.observation import Observation
-from bnrel.probability.replicates import STUDENT_95, weight_ratio
+from bnrel.probability.replicates import RULE_OF_THREE, STUDENT_95, weight_ratio
 from bnrel.tables.bins import Bins
 from bnrel.tables.compiled import Compiled
 from bnrel.tables.node import Role
@@ -25,7 +25,6 @@ from bnrel.tables.sample import Sample
 
 THIN = 30  # with fewer effective samples than this, an estimate is not to be relied on
 FEW_FAILURES = 10  # with fewer effective ones, the replicates miss the larger weights, and their error is doubled
-RULE_OF_THREE = 3  # what n samples never show has, with 95% confidence, a probability below 3 / n
 RARE_SHARE = 0.1  # of an answer, that may rest on states which an export marks as rare
 ON_AN_EDGE = 1e-12  # relative
 

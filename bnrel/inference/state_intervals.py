@@ -12,7 +12,7 @@ from bnrel.inference import interval
 from bnrel.inference.posterior import Posterior
 from bnrel.model.node_names import SYSTEM
 from bnrel.probability.observation import Observation
-from bnrel.probability.replicates import REPLICATES, STUDENT_95, ratio_errors
+from bnrel.probability.replicates import REPLICATES, RULE_OF_THREE, STUDENT_95, ratio_errors
 from bnrel.tables.node import Node
 from bnrel.tables.sample import Sample
 
@@ -165,7 +165,7 @@ def _estimates(tally: Tally, size: float) -> StateEstimates:
     error[seen] = ratio_errors(tally.totals[seen], tally.totals.sum(0))
     error[tally.size < interval.FEW_FAILURES] *= 2
     factor = np.exp(STUDENT_95 * error)
-    upper = np.where(seen, probability * factor, interval.RULE_OF_THREE / size)
+    upper = np.where(seen, probability * factor, RULE_OF_THREE / size)
     return StateEstimates(probability, probability / factor, np.minimum(upper, 1.0))
 
 

@@ -6,10 +6,9 @@ import numpy as np
 
 from bnrel.arrays import TINY, Array
 from bnrel.compiler.life.tallies import FIRST, NEWLY, STILL, TAKEN, Tallies
-from bnrel.probability.replicates import LEAST_PROBABILITY, STUDENT_95, ratio_errors
+from bnrel.probability.replicates import LEAST_PROBABILITY, RULE_OF_THREE, STUDENT_95, ratio_errors
 from bnrel.simulation.life.schedule import Schedule
 
-RULE_OF_THREE = 3  # what n samples never show has, with 95% confidence, a probability below 3 / n
 ROUGH = 0.15  # a larger relative error rests on so few lives that the replicates miss the heavy ones, and is doubled
 LARGEST_ERROR = 10.0
 

@@ -22,6 +22,7 @@ from bnrel.simulation.life.other_modes import IN_RARE_STATES, other_modes
 from bnrel.simulation.life.rare_states import rare_states
 from bnrel.simulation.life.space import LifeSpace
 from bnrel.simulation.sampling.gaussian_mixture import GaussianMixture
+from bnrel.simulation.sampling.markov_chains import ADAPTATION_RATE, TARGET_ACCEPTANCE
 from bnrel.simulation.sampling.tempering import tempering_power
 from bnrel.simulation.sampling.transport import Transport
 
@@ -29,7 +30,7 @@ CHAINS = 1500
 TEMPERING_LOSS = 3  # a stage may divide the effective number of chains by this
 MOST_STAGES = 200
 SWEEPS, LAST_SWEEPS = 2, 8  # at each stage; and at the end, all of whose points the map is fitted to
-FIRST_STEP, TARGET_ACCEPTANCE, ADAPTATION_RATE = 0.8, 0.4, 1.5  # as in markov_chains.py
+FIRST_STEP = 0.8
 TRIAL_DRAWS = 4000
 GOOD_SHARE, MOST_OVERSAMPLING = 0.5, 30  # with a lesser share of effective draws, more are made and thinned again
 
