@@ -11,6 +11,8 @@ from bnrel.physics.constants import GRAVITY, KILO, SEAWATER_DENSITY
 from bnrel.physics.mooring.parts import Flow
 
 GRADES = {"r3": 0.0223, "r3s": 0.0249, "r4": 0.0274, "r4s": 0.0304, "r5": 0.0320}
+ORQ = 0.0211  # the grade whose strength API's fatigue curves refer to
+PITCH = 4  # diameters of length that one link adds
 THICKEST = 0.25  # m; beyond real chain the formula bends over
 STEEL_DENSITY = 7850.0
 
@@ -38,7 +40,10 @@ LINKS = {
 }
 
 
-def breaking_load(grade: str, diameter: float) -> float:
-    """In N, from the nominal diameter in m. The standard's c d^2 (44 - 0.08 d) is in kN, from d in mm."""
+def breaking_load(grade: str | float, diameter: float) -> float:
+    """In N, from a grade or its c, and the nominal diameter in m.
+
+    The standard's c d^2 (44 - 0.08 d) is in kN, from d in mm.
+    """
     d = KILO * diameter
-    return KILO * GRADES[grade] * d**2 * (44 - 0.08 * d)
+    return KILO * (GRADES[grade] if isinstance(grade, str) else grade) * d**2 * (44 - 0.08 * d)

@@ -59,8 +59,16 @@ def density(frequency: Array, tp: Array, gamma: Array) -> Array:
 
 
 def peak_period(zero_crossing_period: Array, gamma: Array) -> Array:
+    return peak_period_from("zero-crossing", zero_crossing_period, gamma)
+
+
+def peak_period_from(kind: str, period: Array, gamma: Array) -> Array:
+    """From the ``peak``, the ``zero-crossing``, the ``energy`` or the ``mean`` period."""
+    if kind == "peak":
+        return period
     x, shares = energy_shares(gamma)
-    return np.asarray(zero_crossing_period * np.sqrt(shares @ x**2))
+    order = {"zero-crossing": 2, "mean": 1, "energy": -1}[kind]  # of the spectrum's moment
+    return np.asarray(period * (shares @ x**order) ** (1 / order))
 
 
 def response_moment(
