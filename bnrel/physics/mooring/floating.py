@@ -10,15 +10,17 @@ from bnrel.arrays import Array
 from bnrel.physics.constants import GRAVITY
 from bnrel.physics.mooring.dynamics import records
 from bnrel.physics.mooring.dynamics.records import Floating, Method, Weather
+from bnrel.physics.mooring.dynamics.vibration import GAUSSIAN
 from bnrel.physics.mooring.mooring import Mooring
 from bnrel.physics.mooring.parts import Line, Segment, Sphere
 from bnrel.physics.sea import flow
 from bnrel.physics.sea.bands import Bands, Waves
 from bnrel.physics.sea.exposure import Conditions
 
-# All but the first were fitted to the time domain, on conditions of benchmarks/sea_conditions.py with seeds below 200.
+# All but the first two were fitted to the time domain, on benchmarks/sea_conditions.py with seeds below 200.
 METHOD = Method(
     elements=8,  # in what hangs of a line of one segment, and twice as many with more
+    usual_drag=GAUSSIAN,
     peak_drag=0.8,  # at a peak, |v| in the drag is this times the peak's own speed
     stiffening=0.65,  # a line is made linear at this share of the shape that the waves give it at its peak
     slackening=0.33,  # the most that going slack takes off the waves' tension; past a third, more would give less
@@ -29,7 +31,7 @@ SPHERE_DRAG, SPHERE_ADDED_MASS = 0.5, 0.5
 LEAST_MASS = 1e-3  # kg, of a junction
 
 
-def floating_of(mooring: Mooring, bands: Bands) -> Floating:
+def floating_of(mooring: Mooring, bands: Bands, drag_factor: float | None = None) -> Floating:
     body, density = bands.exposure.body, bands.exposure.density
     spheres = np.array([_sphere(junction.sphere, density) for junction in mooring.junctions]).reshape(-1, 2)
     hull, spheres[:, 0] = 3 * len(spheres), np.maximum(spheres[:, 0], LEAST_MASS)
@@ -45,7 +47,7 @@ def floating_of(mooring: Mooring, bands: Bands) -> Floating:
     if body:
         mass[hull:, hull:], drag[hull:, hull:] = body.mass + body.hydrodynamics.added_mass[0], body.drag
     return Floating(
-        method=METHOD,
+        method=METHOD._replace(usual_drag=drag_factor or GAUSSIAN),
         frequencies=bands.frequencies,
         impedance=impedances[0],
         slow_frequencies=bands.slow_frequencies,

@@ -61,6 +61,8 @@ class Ride(NamedTuple):
         The dynamic loops' records. They are zero where the hull has capsized or is adrift.
     stiffness
         Of the junctions and the hull, along its own axes.
+    wave_stds
+        Of the tension at the waves' frequencies, where it is greatest in each segment, (cases, lines, segments).
     is_unsettled, miss, omit
         Whether the yaw that the loads are for was not reached; how far the waves' heading is from those of the data;
         and the share of the sea that lies outside their frequencies.
@@ -71,6 +73,7 @@ class Ride(NamedTuple):
     hull: Array
     lines: Array
     stiffness: Array
+    wave_stds: Array
     is_unsettled: Array
     miss: Array
     omit: Array
@@ -92,12 +95,15 @@ class Mean(NamedTuple):
 class MooringInSea(Mooring):
     """At rest, the hull's own x axis has the heading ``yaw``.
 
-    The bands are made fine enough for the ``usual`` loads.
+    The bands meet the ``tolerances`` under the ``usual`` loads. In the lines' drag, |v| is the ``drag_factor`` times
+    its root mean square; by default, that which is best for a variance.
     """
 
     exposure: Exposure
     yaw: float = 0.0
     usual: Mapping[str, float] = field(default_factory=dict)
+    drag_factor: float | None = None
+    tolerances: tuple[float, float, float] = RESOLVED
 
     def ride(
         self, lost: Array, loads: Loads, times: Array, broken: Array | None = None, at: Array | None = None
@@ -128,7 +134,17 @@ class MooringInSea(Mooring):
         is_above = replace(mean.found, forces=ridden.forces).tensions > mean.found.tensions
         peaks = replace(mean.found, forces=np.where(is_above[..., None], ridden.forces, mean.found.forces))
         miss = self.exposure.miss(conditions.heading)
-        return Ride(mean.found, peaks, ridden.hull, ridden.lines, ridden.stiffness, mean.is_unsettled, miss, waves.omit)
+        return Ride(
+            mean.found,
+            peaks,
+            ridden.hull,
+            ridden.lines,
+            ridden.stiffness,
+            ridden.wave_stds,
+            mean.is_unsettled,
+            miss,
+            waves.omit,
+        )
 
     def _mean(self, lost: Array, loads: Loads, at: Array | None = None) -> Mean:
         """The loads depend on the yaw, and the yaw on them. A rope then meets the motions with its storm stiffness."""
@@ -191,7 +207,7 @@ class MooringInSea(Mooring):
         times, before = np.ones((len(TRIAL_PERIODS), len(self.lines) + 1)), np.full(mean.found.states.shape, np.nan)
 
         def spreads(bands: Bands) -> list[Array]:
-            ride = self._ride(mean, loads, times, before, bands, floating_of(self, bands))
+            ride = self._ride(mean, loads, times, before, bands, floating_of(self, bands, self.drag_factor))
             motions = np.hypot(ride.hull["wave_std"], ride.hull["slow_std"])
             return [ride.lines["std"], motions[:, :3], motions[:, 3:]]
 
@@ -199,10 +215,10 @@ class MooringInSea(Mooring):
         for key in ("step", "slow_step"):
             for _ in range(MOST_HALVINGS):
                 finer = replace(bands, **{key: getattr(bands, key) / 2})
-                if all(map(_agree, spreads(bands), spreads(finer), RESOLVED)):
+                if all(map(_agree, spreads(bands), spreads(finer), self.tolerances)):
                     break
                 bands = finer
-        return bands, floating_of(self, bands)
+        return bands, floating_of(self, bands, self.drag_factor)
 
 
 def _agree(coarse: Array, fine: Array, tolerance: float) -> bool:

@@ -23,6 +23,7 @@ class Ridden(NamedTuple):
     lines: Array
     forces: Array
     stiffness: Array
+    wave_stds: Array
 
 
 def ride(site: Site, knots: Array, cases: Cases, states: Array, floating: Floating, weather: Weather) -> Ridden:
@@ -33,8 +34,13 @@ def ride(site: Site, knots: Array, cases: Cases, states: Array, floating: Floati
     statics = Statics(site, work, balance_of(site, np.ones(MOTIONS, bool)), held, search_of(held))
     nodes = 2 * floating.method.elements + FEWEST_ELEMENTS * len(work.pieces) + 1
     room = _room(lines, nodes, weather.waves.shape[-1] + 1, len(held.row), columns)
-    results = np.zeros(count, records.HULL_RESULT), np.zeros((count, lines), records.LINE_RESULT)
-    ridden = Ridden(*results, np.zeros((count, lines, columns)), np.zeros((count, *room.stiffness.shape)))
+    ridden = Ridden(
+        hull=np.zeros(count, records.HULL_RESULT),
+        lines=np.zeros((count, lines), records.LINE_RESULT),
+        forces=np.zeros((count, lines, columns)),
+        stiffness=np.zeros((count, *room.stiffness.shape)),
+        wave_stds=np.zeros((count, lines, columns - END_FORCES)),
+    )
     weather = Weather(*map(np.ascontiguousarray, weather))
     _ride(
         statics, contiguous(cases), cases.lines[0].copy(), np.ascontiguousarray(states), floating, weather, room, ridden
@@ -88,5 +94,5 @@ def _ride(
 ) -> None:
     for n in range(len(states)):
         storm = Storm(weather.spells[n], weather.waves[n], weather.slow[n], weather.times[n], weather.before[n])
-        results = Results(out.hull[n], out.lines[n], out.forces[n], out.stiffness[n])
+        results = Results(out.hull[n], out.lines[n], out.forces[n], out.stiffness[n], out.wave_stds[n])
         out.hull[n].found = ride_out(statics, case_of(cases, n, lines), states[n], floating, storm, room, results)

@@ -70,7 +70,13 @@ SPELL = record_type(
     has_broken=bool,  # whether a line has, in this storm
 )
 
-LINE_RESULT = record_type(std=float, least=float)  # of the tension at the top; the least tension at the bottom
+LINE_RESULT = record_type(
+    std=float,  # of the tension at the top
+    least=float,  # tension at the bottom
+    wave_frequency=float,  # the mean one of the top's tension in the waves, in rad/s
+    slow_std=float,
+    slow_frequency=float,
+)
 HULL_RESULT = record_type(found=bool, wave_std=(float, MOTIONS), slow_std=(float, MOTIONS), offset=float, tilt=float)
 
 
@@ -78,6 +84,7 @@ class Method(NamedTuple):
     """The tuning numbers, which ``physics/mooring/floating.py`` names."""
 
     elements: int
+    usual_drag: float
     peak_drag: float
     stiffening: float
     slackening: float

@@ -12,7 +12,14 @@ from bnrel.arrays import TINY, Array
 from bnrel.physics.mooring.dynamics.hardening import find_hardening
 from bnrel.physics.mooring.dynamics.nonlinearity import sagging, slackness, stretching
 from bnrel.physics.mooring.dynamics.overshoot import Statics, overshoot, place
-from bnrel.physics.mooring.dynamics.peaks import greatest_offset, greatest_tilt, peak_of, slow_excursion, slow_variance
+from bnrel.physics.mooring.dynamics.peaks import (
+    between,
+    greatest_offset,
+    greatest_tilt,
+    peak_of,
+    slow_excursion,
+    slow_variance,
+)
 from bnrel.physics.mooring.dynamics.records import DRIFT, ENDS, GUSTS, MOTIONS, PROBE, WAVES, Floating, Room
 from bnrel.physics.mooring.dynamics.slow import drift, gather
 from bnrel.physics.mooring.dynamics.spectra import covariances, fill, put, substitute
@@ -40,12 +47,16 @@ class Storm(NamedTuple):
 
 
 class Results(NamedTuple):
-    """``forces`` has each line's at its peak, in the columns of the statics. ``stiffness`` is at the mean position."""
+    """``forces`` has each line's at its peak, in the columns of the statics.
+
+    At the mean position are the ``stiffness``, and the greatest standard deviation that the waves give each segment.
+    """
 
     hull: Record
     lines: Array
     forces: Array
     stiffness: Array
+    wave_stds: Array
 
 
 @merged
@@ -62,7 +73,8 @@ def ride_out(
     _start(floating, storm, room)
     if not linearise(statics.site, case, state, spell.yaw, statics.work, statics.whole, floating, room):
         return False
-    vibrate(case, floating, spell, storm.waves, len(room.speeds) - MOTIONS * floating.is_driven, GAUSSIAN, room)
+    free = len(room.speeds) - MOTIONS * floating.is_driven
+    vibrate(case, floating, spell, storm.waves, free, floating.method.usual_drag, room)
     gather(room.motion, room.omega, room.covariance[WAVES], room.rate_covariance[WAVES])
     if not floating.is_driven:
         drift(case, floating, spell, storm.slow, room)
@@ -125,6 +137,21 @@ def _note_variances(case: Case, floating: Floating, room: Room, out: Results) ->
             waves = (1 - pull.relief) ** 2 * pull.variance
             out.lines[i].std = math.sqrt(waves + max(slow_variance(gradient, room), 0.0))
             out.lines[i].least = math.inf
+            _note_cycles(i, room, out)
+
+
+@inlined
+def _note_cycles(i: int, room: Room, out: Results) -> None:
+    """What fatigue needs of one line."""
+    pull, gradient, rates = room.pulls[i], room.gradients[i], room.rate_covariance
+    slow = max(slow_variance(gradient, room), 0.0)
+    slow_rate = max(between(gradient, rates[DRIFT], gradient) + between(gradient, rates[GUSTS], gradient), 0.0)
+    out.lines[i].slow_std, out.lines[i].slow_frequency = math.sqrt(slow), math.sqrt(slow_rate / (slow + TINY))
+    out.lines[i].wave_frequency = math.sqrt(pull.rate_variance / (pull.variance + TINY))
+    out.wave_stds[i, 0] = (1 - pull.relief) * math.sqrt(pull.variance)
+    for node in room.nodes[i, : pull.nodes - 1]:
+        std = (1 - pull.relief) * math.sqrt(node.variance)
+        out.wave_stds[i, node.segment] = max(out.wave_stds[i, node.segment], std)
 
 
 @inlined
