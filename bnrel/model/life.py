@@ -6,8 +6,10 @@ from dataclasses import dataclass
 from datetime import date, datetime
 from typing import Annotated, Any
 
+import numpy as np
 from pydantic import PlainValidator
 
+from bnrel.arrays import Array
 from bnrel.errors import InputError, shown
 from bnrel.model.quantities.terms import Formula, Quantity, Values, names_in
 from bnrel.model.quantities.units import ONE, TIME, Unit
@@ -61,7 +63,11 @@ def clocks_in(life: Life | None, year: int | None) -> dict[str, float]:
         return {}
     if not life or not 1 <= year <= life.years:
         raise InputError(f"year: the life has the years 1 to {life.years}" if life else "year: this model has no life")
-    return {YEAR_NUMBER: float(year), AGE: year * YEAR}
+    return {name: float(value) for name, value in clocks_at(year).items()}
+
+
+def clocks_at(year: float) -> dict[str, Array]:
+    return {YEAR_NUMBER: np.array(float(year)), AGE: np.array(year * YEAR)}
 
 
 def yearly_variables(variables: Mapping[str, Variable], constants: Values, storms: Storms | None) -> frozenset[str]:
@@ -85,9 +91,9 @@ def refuse_unsteady_deterioration(variables: Mapping[str, Variable], yearly: Col
     """The ready-made laws take a rate times the whole age. With one that changed, the damage could heal."""
     changing = with_readers(variables, [*CLOCKS, *yearly])
     for name, variable in variables.items():
-        if isinstance(variable, Formula) and variable.label in (PARIS, "corrosion"):
+        if isinstance(variable, Formula) and variable.label in (PARIS, "corrosion", "fatigue"):
             for key, term in variable.arguments.items():
-                if key not in ("age", "thickness") and not changing.isdisjoint(term.names):
+                if not key.startswith(("age", "thickness", "diameter")) and not changing.isdisjoint(term.names):
                     raise InputError(
                         f"{name}: its {key} acts through the whole life, so it can be neither yearly nor read year or "
                         "age; give its mean over the years"

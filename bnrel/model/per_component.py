@@ -114,7 +114,8 @@ class Copier:
         names = {}
         for i, component in enumerate(self.problem.components):
             capacities = [each.capacity for each in self.problem.strengths if each.component == i]
-            read = in_order(self.problem.variables, self.stated.intersection(names_in(capacities)))
+            wear = [margin for name, margin in self.structure.wear.items() if name == component]
+            read = in_order(self.problem.variables, self.stated.intersection(names_in([*capacities, *wear])))
             own = (self.stated - self.ready_made.keys()) | self.stated.intersection(read)
             names[component] = {name: f"{component}_{self.ready_made.get(name, name)}" for name in own}
         return names

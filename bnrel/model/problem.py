@@ -11,6 +11,7 @@ from bnrel.model.life import Life
 from bnrel.model.quantities.expressions import Expression
 from bnrel.model.quantities.terms import Term
 from bnrel.model.quantities.units import LENGTH, Unit
+from bnrel.model.strategy import PlanningProblem
 from bnrel.model.structures.assembly import Gauge, Storms, Strength, StructuralSystem
 from bnrel.model.variables.distributions import Distribution, certain
 from bnrel.model.variables.reading import Variable, at_median
@@ -89,6 +90,10 @@ class Problem:
     @property
     def strengths(self) -> tuple[Strength, ...]:
         return self.structure.assembly.strengths if self.structure else ()
+
+    @property
+    def yearly_damage(self) -> Mapping[str, float]:
+        return self.structure.assembly.yearly_damage if self.structure else {}
 
     @property
     def capacities(self) -> list[str]:

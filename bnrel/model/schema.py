@@ -77,7 +77,7 @@ def read_problem(entries: Mapping[str, Any], files: DataFiles) -> Problem:
     model = ModelEntries.read(entries)
     _refuse_too_many(model)
     _check_for_life(model)
-    scope = Scope(files, period=model.period, has_life=model.life is not None)
+    scope = Scope(files, period=model.period, years=0 if model.life is None else whole_years(model.life))
     variables = read_variables({**(CLOCKS if scope.has_life else {}), **model.variables}, model.responses, scope)
     inspections = read_inspections(model.inspections, scope)
     limit_states = {name: _limit_state(name, entry, scope) for name, entry in model.limit_states.items()}
@@ -117,8 +117,8 @@ def read_problem(entries: Mapping[str, Any], files: DataFiles) -> Problem:
     if scope.has_life:  # here too, so that a refusal names a variable as the model states it
         refuse_unsteady_deterioration(problem.variables, yearly_variables(problem.variables, scope.constants, storms))
     problem = for_each_component(problem, scope.ready_made)
-    if model.life is not None:
-        problem = _with_life(problem, whole_years(model.life), model.installed)
+    if scope.has_life:
+        problem = _with_life(problem, scope.years, model.installed)
     _check_names(problem)
     with within("keep"):
         return problem.keeping([*problem.epistemic, *problem.labelled, *model.keep])

@@ -215,10 +215,14 @@ class Scope:
     wind_heights: dict[str, float] = field(default_factory=dict)  # that a record states of its wind's speed
     ready_made: dict[str, str] = field(default_factory=dict)  # a structure's own per component, with its copies' ending
     period: str | None = None
-    has_life: bool = False
+    years: int = 0  # of its life, if it has one
     runs_users_code: bool = False
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+
+    @property
+    def has_life(self) -> bool:
+        return self.years > 0
 
     def check(self, term: Term, wanted: Unit | None = None) -> Unit | None:
         """The term's unit, once its names are known to exist and its unit to be of the kind wanted."""

@@ -115,6 +115,8 @@ class Assembly:
     is_users: bool = False
     partial: bool = False  # whether the solver may not know a case
     incomplete: str = ""  # why it can be solved but not compiled
+    wear: Mapping[str, Term] = field(default_factory=dict)  # the margins that it brings itself
+    yearly_damage: Mapping[str, float] = field(default_factory=dict)  # of each segment, by its fatigue curve alone
 
     def respond(self, lost: Array, loads: Mapping[str, Array], capacities: Array | None = None) -> Response:
         """The solver's response. If it fails, the cases are halved until the one at fault can be named."""

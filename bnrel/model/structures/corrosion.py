@@ -4,10 +4,11 @@ from typing import Annotated
 
 from bnrel.errors import InputError
 from bnrel.model.entries import varying
-from bnrel.model.quantities.terms import Formula, Quantity, Renamed, Scope, Term, parse_term
+from bnrel.model.quantities.terms import Formula, Quantity, Scope, Term, parse_term
 from bnrel.model.quantities.units import LENGTH, SPEED, parse_unit
+from bnrel.model.structures.ready_made import ready_made
 from bnrel.model.variables.distributions import Distribution
-from bnrel.model.variables.reading import Variable, enter, median_of
+from bnrel.model.variables.reading import Variable, median_of
 from bnrel.physics.constants import YEAR
 from bnrel.physics.deterioration import corroded
 
@@ -30,16 +31,9 @@ def corroding(place: str, prefix: str, size: str, new: float, rate: Variable, sc
             raise InputError(
                 "the rate is drawn once for each component; put what is common in a variable that it reads"
             )
-        rate = _own(place, f"{prefix}corrosion", rate, scope)
+        rate = ready_made(place, f"{prefix}corrosion", rate, scope)
         scope.units[rate.names[0]] = parse_unit("mm/year")
     arguments = {"new": Quantity(new, LENGTH), "rate": rate, "age": parse_term("age")}
-    left = _own(place, prefix + size, Formula(corroded, arguments, LENGTH, label="corrosion"), scope)
+    left = ready_made(place, prefix + size, Formula(corroded, arguments, LENGTH, label="corrosion"), scope)
     scope.units[left.names[0]] = parse_unit("mm")
     return left
-
-
-def _own(place: str, ending: str, variable: Variable, scope: Scope) -> Term:
-    name = f"the {ending} of {place}"
-    enter(name, variable, scope)
-    scope.ready_made[name] = ending
-    return Renamed(parse_term("size"), {"size": name})

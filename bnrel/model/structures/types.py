@@ -5,11 +5,14 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
+from bnrel.arrays import Array
 from bnrel.errors import InputError, unknown, within
 from bnrel.model.entries import margin
 from bnrel.model.node_names import ACCIDENT, NO_LOSS, OFFSET, check_name
 from bnrel.model.quantities.expressions import Expression
-from bnrel.model.quantities.terms import Scope, Term
+from bnrel.model.quantities.terms import Formula, Scope, Term
 from bnrel.model.quantities.units import LENGTH
 from bnrel.model.structures.assembly import Assembly, Gauge, StructuralSystem, StructureEntries
 from bnrel.model.structures.mooring.entries import MooringEntries
@@ -56,7 +59,7 @@ def read_structure(entries: Mapping[str, Any], variables: dict[str, Variable], s
         pruning_exponent=structure.pruning_exponent,
         has_accident=bool(structure.accident),
         gauges=tuple(name for name, gauge in assembly.gauges.items() if gauge.is_usual and not scope.has_life),
-        wear=_wear(structure.wear, assembly.components, scope),
+        wear=_with_both(_wear(structure.wear, assembly.components, scope), assembly.wear),
         repair=structure.repair,
     )
 
@@ -88,6 +91,16 @@ def _wear(entry: Any, components: Sequence[str], scope: Scope) -> dict[str, Term
             with within(name):
                 margins[name] = margin(own, scope)
         return margins
+
+
+def _with_both(stated: Mapping[str, Term], own: Mapping[str, Term]) -> dict[str, Term]:
+    """A component with a margin in each is lost by either."""
+    both = {name: Formula(_lesser, {"a": stated[name], "b": own[name]}) for name in stated if name in own}
+    return {**stated, **own, **both}
+
+
+def _lesser(a: Array, b: Array) -> Array:
+    return np.asarray(np.minimum(a, b))
 
 
 def _type(entries: Mapping[str, Any]) -> type[StructureEntries]:

@@ -1,9 +1,10 @@
 """What any mooring is built into, from a model's own lines or from a file, and the names of its parts."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from bnrel.model.quantities.terms import Term
 from bnrel.model.structures.mooring.anchors import Anchor
 from bnrel.model.structures.mooring.line_types import LineType
 from bnrel.model.variables.distributions import Distribution
@@ -34,6 +35,8 @@ class Built:
     ----------
     capacities
         Those that differ from their type's or their anchor's, by name.
+    diameters
+        Of each segment that corrodes, what is left in each of its zones.
     pretensions
         Those that the lines are still to be brought to.
     loads
@@ -52,6 +55,7 @@ class Built:
     density: float = SEAWATER_DENSITY
     assumptions: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+    diameters: Mapping[str, Sequence[Term]] = field(default_factory=dict)
 
 
 def segment_name(line: str, position: int) -> str:

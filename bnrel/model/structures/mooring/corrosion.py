@@ -42,12 +42,13 @@ def with_corrosion(built: Built, scope: Scope) -> Built:
         with within(f"line_types.{line_type}.chain.corrosion"):
             return chains[line_type].capacity([diameter(line_type, zone) for zone in zones])
 
-    capacities, reached = {}, set()
+    capacities, diameters, reached = {}, {}, set()
     for segment, line_type, zones in _segments(built, chains):
         if segment in built.capacities:
             scope.warnings.append(f"{segment} has a capacity of its own in changes, and so does not corrode")
             continue
         capacities[segment] = capacity(line_type, zones)
+        diameters[segment] = [diameter(line_type, zone) for zone in zones]
         reached |= {(line_type, zone) for zone in zones}
     for line_type, chain in chains.items():
         stated = chain.corrosion.model_fields_set if isinstance(chain.corrosion, Zones) else set()
@@ -55,7 +56,8 @@ def with_corrosion(built: Built, scope: Scope) -> Built:
             scope.warnings.append(
                 f"no {line_type} lies in the zone {listed(idle, MOST_LISTED)}, whose rate goes unused"
             )
-    return replace(built, capacities={**capacities, **built.capacities}, assumptions=(*built.assumptions, ASSUMPTION))
+    assumptions = (*built.assumptions, ASSUMPTION)
+    return replace(built, capacities={**capacities, **built.capacities}, diameters=diameters, assumptions=assumptions)
 
 
 def _segments(built: Built, chains: dict[str, Chain]) -> Iterator[tuple[str, str, tuple[str, ...]]]:

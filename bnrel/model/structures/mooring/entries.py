@@ -18,6 +18,8 @@ from bnrel.model.structures.mooring.assumptions import assumptions_of
 from bnrel.model.structures.mooring.built import Built, segment_name
 from bnrel.model.structures.mooring.changes import Change
 from bnrel.model.structures.mooring.corrosion import with_corrosion
+from bnrel.model.structures.mooring.fatigue.damage import with_fatigue
+from bnrel.model.structures.mooring.fatigue.sources import Fatigue
 from bnrel.model.structures.mooring.from_file import built_from_file, with_static_stiffness
 from bnrel.model.structures.mooring.from_lines import built_from_lines, named
 from bnrel.model.structures.mooring.line_types import LineType
@@ -32,6 +34,7 @@ from bnrel.physics.constants import SEAWATER_DENSITY
 from bnrel.physics.mooring.equilibria import CAPSIZED
 from bnrel.physics.mooring.mooring import SLACK, TENSIONS, TILT, Mooring
 from bnrel.physics.mooring.parts import Seabed
+from bnrel.physics.sea.hydrodynamics import Hydrodynamics
 from bnrel.readers.mooring.files import read_layout
 
 LOAD_UNITS = {"heading": ANGLE, "surge": LENGTH, "height": LENGTH}  # by the name's ending; the rest are forces
@@ -77,6 +80,7 @@ class MooringEntries(StructureEntries):
     wind: Wind | None = None
     current: Current | None = None
     rotor: Rotor | None = None
+    fatigue: Fatigue | None = None
     fails_when: MooringFailsWhen = Field(default_factory=MooringFailsWhen)
 
     def assemble(self, scope: Scope) -> Assembly:
@@ -112,14 +116,17 @@ class MooringEntries(StructureEntries):
             held_chains=_held_chains(built),
             incomplete=self._missing(built),
         )
-        if not (self.sea and self.vessel):
-            return static
+        assembly = self._in_sea(static, replace(built, density=density), hydrodynamics, scope) if self.sea else static
+        return with_fatigue(assembly, built, self.fatigue, scope)
+
+    def _in_sea(self, static: Assembly, built: Built, hydrodynamics: Hydrodynamics | None, scope: Scope) -> Assembly:
+        assert self.sea and self.vessel
         from bnrel.model.structures.mooring.in_sea import Weather, in_sea  # which few models need
         from bnrel.physics.mooring.storms import SURGE
 
         weather = Weather(self.sea, self.wind, self.current, self.rotor)
         limits = {**static.limits, SURGE: self.fails_when.offset or math.inf}
-        return in_sea(static, replace(built, density=density), self.vessel, hydrodynamics, weather, limits, scope)
+        return in_sea(static, built, self.vessel, hydrodynamics, weather, limits, scope)
 
     def _check_weather(self) -> None:
         if not self.sea:

@@ -13,6 +13,7 @@ from bnrel.model.entries import Capacity, Coefficient, Entries, Force, Length, S
 from bnrel.model.quantities.terms import Formula, Quantity, Scope, Term
 from bnrel.model.quantities.units import FORCE, FORCE_PER_LENGTH, MASS_PER_LENGTH, ONE, SPEED
 from bnrel.model.structures.corrosion import Rate
+from bnrel.model.structures.mooring.fatigue.resistance import Resistance
 from bnrel.model.variables.distributions import Distribution, parametric
 from bnrel.model.variables.reading import check, parse_variable
 from bnrel.physics.constants import GRAVITY
@@ -105,6 +106,7 @@ class LineType(Entries):
     diameter: Length | None = None
     capacity: Capacity | None = None
     chain: Chain | None = None
+    fatigue: Resistance | None = None
 
     @model_validator(mode="after")
     def _one_capacity(self) -> Self:

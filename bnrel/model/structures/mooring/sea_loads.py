@@ -1,13 +1,12 @@
 """The loads of a mooring in a sea: those of the highest storm, and of each of the others."""
 
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from bnrel.errors import InputError, listed
-from bnrel.model.quantities.expressions import Expression
 from bnrel.model.quantities.terms import Formula, Quantity, Renamed, Scope, Term, names_in
 from bnrel.model.quantities.units import ANGLE, LENGTH, ONE, SPEED, TIME, Unit, parse_unit
 from bnrel.model.structures.assembly import Storms
@@ -15,8 +14,9 @@ from bnrel.model.structures.mooring.other_storms import behind, copied, drawn_af
 from bnrel.model.structures.mooring.rated_seas import next_storm, rated_seas
 from bnrel.model.structures.mooring.trials import values_at
 from bnrel.model.structures.mooring.weather import Current, Rotor, Sea, Wind
+from bnrel.model.structures.ready_made import add_variable, common
 from bnrel.model.variables.distributions import Distribution, parametric
-from bnrel.model.variables.reading import Variable, enter
+from bnrel.model.variables.reading import Variable
 from bnrel.model.variables.responses import PEAK_ENHANCEMENT
 from bnrel.physics.mooring import storms
 from bnrel.physics.mooring.sea_state import condition
@@ -60,25 +60,6 @@ class SeaLoads(NamedTuple):
     assumptions: list[str]
 
 
-@dataclass
-class NewVariables:
-    """Those that the structure brings."""
-
-    scope: Scope
-
-    def add(self, name: str, variable: Variable) -> None:
-        if name in self.scope.units:
-            raise InputError(f"the name of its random {name} collides with one of the variables; choose another")
-        enter(name, variable, self.scope)
-
-    def term(self, name: str, variable: Variable) -> Term:
-        """A distribution becomes a variable."""
-        if not isinstance(variable, Distribution):
-            return variable
-        self.add(name, variable)
-        return Expression.parse(name)
-
-
 def sea_loads(
     weather: Weather,
     typed: Mapping[str, Variable],
@@ -91,14 +72,14 @@ def sea_loads(
 
     ``rated_speed`` is the wind's, if there is a rotor that runs.
     """
-    new, sea = NewVariables(scope), weather.sea
-    of_storm = _conditions(weather, new) | {name: new.term(name, load) for name, load in typed.items()}
+    sea = weather.sea
+    of_storm = _conditions(weather, scope) | {name: common(name, load, scope) for name, load in typed.items()}
     of_weather = names_in(of_storm.values())
-    peaks = {name: _score(name.removeprefix(condition("")), new) for name in PEAKS}
+    peaks = {name: _score(name.removeprefix(condition("")), scope) for name in PEAKS}
     of_storm[storms.PEAK] = peaks[storms.PEAK]
     of_period = {name: peak for name, peak in peaks.items() if name not in of_storm}
-    of_period[storms.MODEL_ERROR] = _model_error(sea.model_error, new)
-    of_period |= {name: new.term(name, load) for name, load in lasting.items()}
+    of_period[storms.MODEL_ERROR] = _model_error(sea.model_error, scope)
+    of_period |= {name: common(name, load, scope) for name, load in lasting.items()}
 
     ranked, count = _ranked(sea, of_storm[condition("hs")], scope)
     staying = set(behind([*names_in(of_period.values()), *of_capacities], scope))
@@ -107,8 +88,8 @@ def sea_loads(
             f"sea.storms: {ranked} differs from storm to storm, so a capacity or a pretension cannot read it"
         )
     afresh = drawn_afresh(names_in(of_storm.values()), staying, scope)
-    others, copies = _lesser_storms(of_storm, afresh, ranked, count, new)
-    rated = _rated(weather.rotor, rated_speed, of_storm, ranked, count, new)
+    others, copies = _lesser_storms(of_storm, afresh, ranked, count, scope)
+    rated = _rated(weather.rotor, rated_speed, of_storm, ranked, count, scope)
     for number, loads in enumerate(rated, 1 + len(copies)):
         others |= {in_storm(name, number): load for name, load in loads.items()}
 
@@ -131,19 +112,19 @@ def sea_loads(
     return SeaLoads(of_storm | of_period, others, record, 1 + len(copies), 1 + len(copies) + len(rated), assumptions)
 
 
-def _score(name: str, new: NewVariables) -> Term:
-    return new.term(name, parametric("normal", mean=Quantity(0.0), std=Quantity(1.0)))
+def _score(name: str, scope: Scope) -> Term:
+    return common(name, parametric("normal", mean=Quantity(0.0), std=Quantity(1.0)), scope)
 
 
 def _lesser_storms(
-    first: Mapping[str, Term], afresh: Collection[str], ranked: str | None, count: int, new: NewVariables
+    first: Mapping[str, Term], afresh: Collection[str], ranked: str | None, count: int, scope: Scope
 ) -> tuple[dict[str, Term], tuple[dict[str, str], ...]]:
     """The loads that differ from the ``first`` storm's; and for each, the names of its copies of those ``afresh``."""
     loads, copies = dict[str, Term](), []
     for storm in range(1, count):
         assert ranked
-        for name, variable in copied(afresh, storm, ranked, new.scope).items():
-            new.add(name, variable)
+        for name, variable in copied(afresh, storm, ranked, scope).items():
+            add_variable(name, variable, scope)
         copies.append({name: in_storm(name, storm) for name in afresh})
         loads |= {in_storm(name, storm): Renamed(load, copies[-1]) for name, load in first.items() if load.names}
     return loads, tuple(copies)
@@ -155,10 +136,9 @@ def _rated(
     storm: Mapping[str, Term],
     ranked: str | None,
     count: int,
-    new: NewVariables,
+    scope: Scope,
 ) -> list[dict[str, Term]]:
     """The seas in which the rotor runs at its greatest thrust, if it runs and the model tells how high they are."""
-    scope = new.scope
     if not rotor or speed is None:
         return []
     if rotor.rated_sea is not None:
@@ -169,7 +149,7 @@ def _rated(
         if rotor.rated_time or "sea state" not in (scope.period or "sea state"):
             scope.warnings.append("the rotor's time at its rated speed is left out; give rotor.rated_sea")
         return []
-    return rated_seas(storm, hs, speed, rotor.rated_time, _score("rated_peak", new), scope)
+    return rated_seas(storm, hs, speed, rotor.rated_time, _score("rated_peak", scope), scope)
 
 
 def _is_greatest(name: str, ranked: str | None, scope: Scope) -> bool:
@@ -183,27 +163,29 @@ def _drawn_too_often(name: str, count: int) -> str:
     )
 
 
-def _conditions(weather: Weather, new: NewVariables) -> dict[str, Term]:
+def _conditions(weather: Weather, scope: Scope) -> dict[str, Term]:
     sea, calm = weather.sea, Quantity(0.0)
-    gamma = new.term("gamma", sea.gamma or Quantity(PEAK_ENHANCEMENT[sea.spectrum]))
-    terms = {"hs": new.term("hs", sea.hs), "gamma": gamma, "duration": new.term("duration", sea.duration)}
+    gamma = common("gamma", sea.gamma or Quantity(PEAK_ENHANCEMENT[sea.spectrum]), scope)
+    terms = {"hs": common("hs", sea.hs, scope), "gamma": gamma, "duration": common("duration", sea.duration, scope)}
     if sea.tp:
-        terms["tp"] = new.term("tp", sea.tp)
+        terms["tp"] = common("tp", sea.tp, scope)
     elif sea.tz:
-        given = {"zero_crossing_period": new.term("tz", sea.tz), "gamma": gamma}
+        given = {"zero_crossing_period": common("tz", sea.tz, scope), "gamma": gamma}
         terms["tp"] = Formula(spectra.peak_period, given, TIME)
-    terms["heading"] = new.term("sea_heading", sea.heading)
+    terms["heading"] = common("sea_heading", sea.heading, scope)
     for kind, flow in (("wind", weather.wind), ("current", weather.current)):
-        terms[f"{kind}_speed"] = new.term(f"{kind}_speed", flow.speed) if flow else calm
+        terms[f"{kind}_speed"] = common(f"{kind}_speed", flow.speed, scope) if flow else calm
         terms[f"{kind}_heading"] = (
-            new.term(f"{kind}_heading", flow.heading) if flow and flow.heading else terms["heading"]
+            common(f"{kind}_heading", flow.heading, scope) if flow and flow.heading else terms["heading"]
         )
     return {condition(name): term for name, term in terms.items()}
 
 
-def _model_error(stated: Variable | None, new: NewVariables) -> Term:
-    return new.term(
-        "model_error", replace(stated, epistemic=True) if isinstance(stated, Distribution) else stated or Quantity(1.0)
+def _model_error(stated: Variable | None, scope: Scope) -> Term:
+    return common(
+        "model_error",
+        replace(stated, epistemic=True) if isinstance(stated, Distribution) else stated or Quantity(1.0),
+        scope,
     )
 
 
