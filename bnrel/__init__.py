@@ -7,6 +7,7 @@ if TYPE_CHECKING:
     from bnrel import plot
     from bnrel.api.analysis import compile, load
     from bnrel.api.examples import example
+    from bnrel.api.fatigue import fatigue
     from bnrel.api.fit import fit
     from bnrel.api.life import LifeNetwork
     from bnrel.api.model import Model
@@ -40,6 +41,7 @@ __all__ = [
     "Structure",
     "compile",
     "example",
+    "fatigue",
     "fit",
     "load",
     "meet_target",
@@ -67,6 +69,7 @@ _MODULES = {
     "Structure": "physics.structure",
     "compile": "api.analysis",
     "example": "api.examples",
+    "fatigue": "api.fatigue",
     "fit": "api.fit",
     "load": "api.analysis",
     "meet_target": "api.studies",

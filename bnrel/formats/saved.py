@@ -26,8 +26,9 @@ from bnrel.tables.recipe import Recipe
 from bnrel.tables.sample import Sample
 from bnrel.tables.timeline import Timeline
 
-# Version 2 lacks timeline, and version 1 also target_error, samples_drawn, recipe and censored. Their defaults serve.
-VERSION = 3
+# Version 3 lacks yearly_damage, version 2 the whole timeline, and version 1 also target_error, samples_drawn, recipe
+# and censored. Their defaults serve.
+VERSION = 4
 MAX_BYTES = 2000 * MEGABYTE  # unpacked
 # The names of these records and of their fields are part of the format: renaming one needs a migration.
 RECORDS: dict[str, Callable[..., Any]] = {

@@ -24,6 +24,8 @@ class Timeline:
         Those of each other node's states, (lower and upper, states).
     moments
         Each numeric node's mean and standard deviation.
+    yearly_damage
+        Of each segment that has a fatigue curve, by that alone.
     """
 
     years: int
@@ -34,3 +36,4 @@ class Timeline:
     risks: Mapping[str, Array] = field(default_factory=dict)
     bounds: Mapping[str, Array] = field(default_factory=dict)
     moments: Mapping[str, tuple[float, float]] = field(default_factory=dict)
+    yearly_damage: Mapping[str, float] = field(default_factory=dict)

@@ -14,6 +14,7 @@ from bnrel.markup import html_table
 from bnrel.model.node_names import name_and_year
 from bnrel.model.quantities.units import ONE
 from bnrel.views.columns import section, wrapped
+from bnrel.views.fatigue import fatigue_lives, fatigue_section
 
 MOST_YEARS, MOST_PARTS, MOST_VARIABLES, MOST_EVIDENCE = 30, 6, 13, 4  # that are shown
 ROUGH = 2.0  # the ratio of the ends of an interval, beyond which a figure is not shown
@@ -22,7 +23,7 @@ HEADINGS = ("year", "annual", "95% interval", "beta", "cumulative", "95% interva
 
 
 def life_summary(posterior: Posterior, target: float | None) -> str:
-    compiled, table = posterior.compiled, life.risks(posterior)
+    compiled, table, timeline = posterior.compiled, life.risks(posterior), life.timeline_of(posterior.compiled)
     rows = [("Given", given(posterior))] if posterior.evidence else []
     rows += verdict(posterior, target)
     variables = variable_rows(posterior)
@@ -32,6 +33,7 @@ def life_summary(posterior: Posterior, target: float | None) -> str:
         [f"{label:<21} {text}" for label, text in rows],
         section("By year, with annual given survival of the year before", HEADINGS[1:], year_rows(_some_years(table))),
         section("Likeliest to fail", PART_HEADINGS[1:], part_rows(posterior)[:MOST_PARTS]),
+        fatigue_section(timeline.yearly_damage, timeline.years, MOST_PARTS),
         section(f"Mean and standard deviation{more}", (), variables[:MOST_VARIABLES]),
         wrapped("Assumed", compiled.assumptions),
     ]
@@ -46,8 +48,12 @@ def life_answer(posterior: Posterior, target: float | None) -> dict[str, Any]:
     answer["life"] = table.reset_index().to_dict("records")
     if target is not None:
         answer["first_year_above"] = life.first_year_above(table, target)[0]
-    parts = life.timeline_of(compiled).parts
-    answer["components"] = {name: life.risks(posterior, name).reset_index().to_dict("records") for name in parts}
+    timeline = life.timeline_of(compiled)
+    if timeline.yearly_damage:
+        answer["fatigue"] = fatigue_lives(timeline.yearly_damage, timeline.years)
+    answer["components"] = {
+        name: life.risks(posterior, name).reset_index().to_dict("records") for name in timeline.parts
+    }
     answer["nodes"] = {name: _of_node(posterior, name) for name in compiled.nodes}
     return answer | {"design_points": [], "assumptions": compiled.assumptions, "warnings": compiled.warnings}
 

@@ -24,6 +24,7 @@ from bnrel.markup import html_table, xml_text
 from bnrel.model.node_names import name_and_year
 from bnrel.tables.compiled import Compiled
 from bnrel.tables.node import Node, Role
+from bnrel.views import fatigue
 from bnrel.views.graph import graph_svg
 from bnrel.views.life import HEADINGS, PART_HEADINGS, part_rows, variable_rows, verdict, year_rows
 from bnrel.views.plots import distributions, fragilities, scenario_tree
@@ -114,6 +115,8 @@ def _sections_of_life(posterior: Posterior, target: float | None) -> Iterator[tu
     yield "By year", html_table(year_rows(table), HEADINGS)
     if parts := part_rows(posterior):
         yield "Components and limit states", html_table(parts, PART_HEADINGS)
+    if (timeline := compiled.timeline) and timeline.yearly_damage:
+        yield fatigue.TITLE, html_table(fatigue.fatigue_rows(timeline.yearly_damage, timeline.years), fatigue.HEADINGS)
     if variables := variable_rows(posterior):
         yield "Variables that do not change", html_table(variables)
     yield "Evidence", _paragraphs(posterior.evidence) or "<p>None.</p>"

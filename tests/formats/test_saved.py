@@ -52,6 +52,17 @@ def test_format_version_3_opens_whole_with_its_years():
     assert network.given("g safe on 2021-01-01").failure().probability == pytest.approx(1 - ndtr(1) / ndtr(2), rel=0.1)
 
 
+@pytest.mark.filterwarnings("ignore:the fatigue records cover")
+def test_format_version_4_opens_whole_with_its_fatigue():
+    network = bnrel.load(Path(__file__).parents[1] / "data" / "version_4.bnrel")
+    damage = 0.1 * 365.25 * 8640 * (200 / 20_000) ** 3  # for a tenth of the year, a range of 200 kN every 10 s
+    assert network._compiled.timeline.yearly_damage == pytest.approx({"line_1_segment_1": damage})
+    assert network.life()["cumulative"].to_numpy() == pytest.approx(
+        ndtr(np.log10([damage, 2 * damage]) / 0.2), rel=0.07
+    )
+    assert network.given("line_1_endurance < -0.3").failure().probability == pytest.approx(1)
+
+
 def test_a_saved_network_refines_as_the_original_does(tmp_path):
     network = compiled(**MARGIN)
     network.save(tmp_path / "n.bnrel")

@@ -15,7 +15,6 @@ from bnrel.compiler.life.main_run import histories_of, main_run
 from bnrel.compiler.life.nodes import Nodes
 from bnrel.compiler.life.selection import layout_of
 from bnrel.compiler.life.tallies import Tallies, middle_of
-from bnrel.errors import InputError
 from bnrel.model.findings import read_findings
 from bnrel.model.node_names import SYSTEM, in_year
 from bnrel.model.problem import Problem
@@ -25,7 +24,7 @@ from bnrel.simulation.life.lives import Setting
 from bnrel.simulation.life.pilots import Pilot, run_pilots
 from bnrel.simulation.life.schedule import Schedule
 from bnrel.simulation.life.space import LifeSpace
-from bnrel.simulation.life.updating import quoted, updating
+from bnrel.simulation.life.updating import updating
 from bnrel.tables.compiled import Compiled
 from bnrel.tables.timeline import Timeline
 
@@ -90,18 +89,21 @@ def _timeline(setting: Setting, layout: Layout, tallies: Tallies, by_part: Array
         bins, mean = layout.scales[node].bins, first / weight if weight else np.nan
         assert bins
         moments[node] = (middle_of(bins.knots) + mean, float(np.sqrt(max(second / (weight or 1) - mean**2, 0.0))))
-    probability = tallies.ends.sum() / tallies.lives * np.exp(setting.updating.log_scale)
     return Timeline(
         years=space.life.years,
         parts=setting.schedule.parts,
         installed=str(space.life.installed or ""),
         evidence=space.findings.texts,
-        evidence_probability=None
-        if space.findings.has_density
-        else min(probability, 1.0)
-        if space.findings.texts
-        else 1.0,
+        evidence_probability=_evidence_probability(setting, tallies),
         risks=risks,
         bounds=bounds,
         moments={node: own for node, own in moments.items() if np.isfinite(own).all()},
+        yearly_damage=space.problem.yearly_damage,
     )
+
+
+def _evidence_probability(setting: Setting, tallies: Tallies) -> float | None:
+    findings = setting.space.findings
+    if findings.has_density:
+        return None
+    return min(tallies.ends.sum() / tallies.lives * np.exp(setting.updating.log_scale), 1.0) if findings.texts else 1.0
