@@ -40,10 +40,10 @@ def line_series(seed, run):
     return tension_in(condition, record, record.waves(condition.hs, condition.tp, condition.gamma))
 
 
-def tension_in(condition, record, waves):
+def tension_in(condition, record, waves, driven=time_domain.driven_tension):
     x, z = record.series(waves[:, None] * condition.raos(record.frequencies)).T
     motion = np.column_stack([x + condition.offset * record.ramp[:, 0], np.zeros(len(x)), z])
-    return time_domain.driven_tension(condition.leg, motion)[record.start :]
+    return driven(condition.leg, motion)[record.start :]
 
 
 def all_line_series(folder, seed):

@@ -66,10 +66,10 @@ def _model(folder, legs, **entries):
     return bnrel.Model(structure={"type": "mooring", "moordyn": folder / "lines.dat", **entries})
 
 
-def line_condition(seed):
+def line_condition(seed, heights=(6, 14)):
     rng, name = np.random.default_rng(seed), list(LINES)[seed % len(LINES)]
     parts, depth, span, farthest = LINES[name]
-    hs, heave = rng.uniform(6, 14), cmath.rect(rng.uniform(0.4, 1.1), rng.uniform(0, 2 * np.pi))
+    hs, heave = rng.uniform(*heights), cmath.rect(rng.uniform(0.4, 1.1), rng.uniform(0, 2 * np.pi))
     leg = Leg(parts, (0.0, 0.0, -14.0), (-span, 0.0, -depth))
     return LineCondition(
         name, leg, farthest * rng.uniform(0.25, 1), hs, rng.uniform(3.7, 4.8) * hs**0.5, rng.uniform(1, 3.3), heave
@@ -95,7 +95,7 @@ class HullCondition(NamedTuple):
     floater: Floater
     weather: Weather
 
-    def model(self, folder, duration):
+    def model(self, folder, duration=3 * 3600):
         hs, tp, gamma, heading, wind, current, shear = self.weather
         vessel = {"mass": MASS, "centre_of_gravity": CENTRE_OF_GRAVITY, "inertia": INERTIA, "drag": DRAG.tolist()}
         areas = {f"part_{i}": {"area": area, "height": z, "coefficient": 1} for i, (area, z) in enumerate(AREAS)}
@@ -116,7 +116,7 @@ class HullCondition(NamedTuple):
         )
 
 
-def hull_condition(seed):
+def hull_condition(seed, heights=(7, 14)):
     """The VolturnUS-S hull, with the wind from light to severe for its sea."""
     rng, name = np.random.default_rng([seed, 2]), list(MOORINGS)[seed % len(MOORINGS)]
     (parts, depth, span, _), legs = LINES[MOORINGS[name][0]], []
@@ -131,7 +131,7 @@ def hull_condition(seed):
     restoring = np.diag(
         [0, 0, *coefficients.restoring.diagonal() - MASS * G * CENTRE_OF_GRAVITY * np.array([0, 1, 1]), 0]
     )
-    hs = rng.uniform(7, 14)
+    hs = rng.uniform(*heights)
     sea = hs, rng.uniform(3.5, 4.6) * hs**0.5, rng.uniform(1, 3.3), np.radians(rng.choice([0, 15, 30]))
     weather = Weather(*sea, wind=hs * rng.uniform(1, 3.4), current=rng.uniform(0, 1.2))
     return HullCondition(name, Floater(tuple(legs), coefficients, mass, restoring, DRAG, AREAS), weather)

@@ -95,6 +95,11 @@ class Driven:
         self.place, self.time = place, self.time + STEP
         return force
 
+    def end_tensions(self):
+        """At the bottom and the top of each part, from the fairlead down."""
+        lines = [moordyn.GetLine(self.system, i + 1) for i in range(moordyn.GetNumberLines(self.system))]
+        return [[math.hypot(*moordyn.GetLineNodeTen(own, i)) for i in (0, moordyn.GetLineN(own))] for own in lines]
+
     def close(self):
         moordyn.Close(self.system)
 
@@ -137,6 +142,17 @@ def driven_tension(leg, motion):
         forces = [line.step(place) for place in leg.fairlead + motion]
         line.close()
     return np.linalg.norm(forces, axis=1)
+
+
+def driven_end_tensions(leg, motion):
+    """The same at both ends of each part, (times, parts, 2)."""
+    with quiet():
+        line, tensions = Driven(leg, leg.fairlead + motion[0]), []
+        for place in leg.fairlead + motion:
+            line.step(place)
+            tensions.append(line.end_tensions())
+        line.close()
+    return np.array(tensions)
 
 
 def expected_maximum(maxima, blocks):
