@@ -85,6 +85,9 @@ def read_findings(problem: Problem, texts: Iterable[str]) -> tuple[Problem, Find
 
 def known_name(problem: Problem, name: str) -> str:
     """As the model spells it. Refuses one that cannot be asked about, and says why."""
+    if name in problem.gaugings or name in problem.measurements:
+        variable = problem.measurements[problem.copies.get(name, [name])[0]].names[0]
+        raise InputError(f"{name} is a way to measure; name the variable, such as {variable}")
     if name in problem.copies:
         raise InputError(f"{name} is per component; name one, such as {problem.copies[name][0]}")
     if name in problem.constants or name in CLOCKS:

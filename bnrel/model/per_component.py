@@ -32,27 +32,31 @@ def at_own_age(name: str, component: str) -> str:
     return f"{name} of {component}"
 
 
-def with_own_ages(problem: Problem, components: Sequence[str]) -> Problem:
-    """Each of these components then reads an age of its own, and its own copy of any common variable that ages."""
-    if not (problem.structure and components):
+def with_own_ages(problem: Problem, parts: Sequence[str], owners: Mapping[str, str]) -> Problem:
+    """Each of these parts then reads an age of its own, and its own copy of any common variable that ages."""
+    if not parts:
         return problem
-    ageing = with_readers(problem.variables, [AGE]) - problem.owners.keys()
-    names = {component: {name: at_own_age(name, component) for name in ageing} for component in components}
+    ageing = with_readers(problem.variables, [AGE]) - owners.keys()
+    names = {part: {name: at_own_age(name, part) for name in ageing} for part in parts}
 
     def reading_own(entry: Any, owner: str | None) -> Any:
         return renamed(entry, names[owner]) if owner in names and not ageing.isdisjoint(entry.names) else entry
 
+    def all_reading_own(group: Mapping[str, Any]) -> dict[str, Any]:
+        return {name: reading_own(own, owners.get(name)) for name, own in group.items()}
+
     variables = {}
     for name, variable in problem.variables.items():
-        variables[name] = reading_own(variable, problem.owners.get(name))
+        variables[name] = reading_own(variable, owners.get(name))
         if name in ageing:
-            variables |= {names[component][name]: reading_own(variable, component) for component in components}
+            variables |= {names[part][name]: reading_own(variable, part) for part in parts}
     return replace(
         problem,
         variables=variables,
-        limit_states={name: reading_own(own, problem.owners.get(name)) for name, own in problem.limit_states.items()},
-        inspections={name: reading_own(own, problem.owners.get(name)) for name, own in problem.inspections.items()},
-        structure=_with_readers_changed(problem.structure, reading_own),
+        limit_states=all_reading_own(problem.limit_states),
+        inspections=all_reading_own(problem.inspections),
+        measurements=all_reading_own(problem.measurements),
+        structure=problem.structure and _with_readers_changed(problem.structure, reading_own),
     )
 
 
@@ -79,7 +83,12 @@ class Copier:
 
     def copied(self) -> Problem:
         problem = self.problem
-        groups: list[Mapping[str, Any]] = [problem.variables, problem.limit_states, problem.inspections]
+        groups: list[Mapping[str, Any]] = [
+            problem.variables,
+            problem.limit_states,
+            problem.inspections,
+            problem.measurements,
+        ]
         owners, copies = dict(self.properties), dict[str, tuple[str, ...]]()
         units = {name: unit for name, unit in problem.units.items() if name not in self.stated}
         taken, made = problem.names, []
@@ -95,12 +104,13 @@ class Copier:
                 owners[copy], copies[name] = component, (*copies.get(name, ()), copy)
                 if name in problem.units:
                     units[copy] = problem.units[name]
-        variables, limit_states, inspections = made
+        variables, limit_states, inspections, measurements = made
         return replace(
             problem,
             variables=variables,
             limit_states=limit_states,
             inspections=inspections,
+            measurements=measurements,
             units=units,
             correlations=dict(self._correlations()),
             structure=self._structure(),
@@ -118,10 +128,19 @@ class Copier:
             read = in_order(self.problem.variables, self.stated.intersection(names_in([*capacities, *wear])))
             own = (self.stated - self.ready_made.keys()) | self.stated.intersection(read)
             names[component] = {name: f"{component}_{self.ready_made.get(name, name)}" for name in own}
+            endings = {self.ready_made[name] for name in own & self.ready_made.keys()} & self._endings
+            names[component] |= {ending: f"{component}_{ending}" for ending in endings}
         return names
 
+    @cached_property
+    def _endings(self) -> set[str]:
+        """By which an inspection may read the ready-made variables."""
+        return set(self.ready_made.values()) - self.problem.units.keys()
+
     def _reading_own(self, entry: Any, component: str) -> Any:
-        return entry if self.stated.isdisjoint(entry.names) else renamed(entry, self._names[component])
+        return (
+            entry if self._names[component].keys().isdisjoint(entry.names) else renamed(entry, self._names[component])
+        )
 
     def _copies(self, group: Mapping[str, Any]) -> Iterator[tuple[str, str, str, Any]]:
         """Each entry's name, with the component, the name and the entry of each of its copies; or else itself."""
@@ -132,11 +151,12 @@ class Copier:
                 for component, names in self._names.items():
                     if name in names:
                         yield name, component, names[name], self._reading_own(entry, component)
-            elif self.stated.isdisjoint(entry.names):
-                yield name, "", name, entry
+            elif read := (self.stated | self._endings).intersection(entry.names):
+                if not (having := [component for component, names in self._names.items() if read <= names.keys()]):
+                    raise InputError(f"{name}: no component has all of {', '.join(sorted(read))}")
+                yield from ((name, each, f"{each}_{name}", self._reading_own(entry, each)) for each in having)
             else:
-                for component in self._names:
-                    yield name, component, f"{component}_{name}", self._reading_own(entry, component)
+                yield name, "", name, entry
 
     def _correlations(self) -> Iterator[tuple[frozenset[str], float]]:
         for pair, rho in self.problem.correlations.items():

@@ -7,6 +7,7 @@ import numpy as np
 
 from bnrel.arrays import Array
 from bnrel.errors import InputError, unknown
+from bnrel.model.inspections import Gauging
 from bnrel.model.life import Life
 from bnrel.model.quantities.expressions import Expression
 from bnrel.model.quantities.terms import Term
@@ -36,6 +37,8 @@ class Problem:
     owners, copies
         The component that a variable, a limit state or an inspection belongs to, if any; and for each that the model
         states per component, the names that it has become.
+    measurements, gaugings
+        The inspections that measure a variable; and by the name that the model gives each, how.
     """
 
     title: str
@@ -60,6 +63,9 @@ class Problem:
     copies: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     inspections: Mapping[str, Term] = field(default_factory=dict)
     life: Life | None = None
+    measurements: Mapping[str, Term] = field(default_factory=dict)
+    gaugings: Mapping[str, Gauging] = field(default_factory=dict)
+    plan: PlanningProblem | None = None
 
     @property
     def random(self) -> dict[str, Distribution]:

@@ -24,6 +24,7 @@ from bnrel.model.life import (
 )
 from bnrel.model.node_names import is_generated, name_and_year
 from bnrel.model.per_component import for_each_component
+from bnrel.model.planning.entries import read_plan
 from bnrel.model.problem import Problem
 from bnrel.model.quantities.terms import Scope, Term
 from bnrel.model.slips import likely_slips
@@ -63,6 +64,7 @@ class ModelEntries(Entries):
     life: Duration | None = None
     installed: Date | None = None
     inspections: dict[Name, Any] = Field(default_factory=dict)
+    plan: dict[Any, Any] | None = None
     keep: tuple[str, ...] = ()
     seed: Annotated[int, Field(ge=0)] = 0
     target_error: Annotated[float, Field(gt=0, lt=1)] = 0.01
@@ -79,9 +81,9 @@ def read_problem(entries: Mapping[str, Any], files: DataFiles) -> Problem:
     _check_for_life(model)
     scope = Scope(files, period=model.period, years=0 if model.life is None else whole_years(model.life))
     variables = read_variables({**(CLOCKS if scope.has_life else {}), **model.variables}, model.responses, scope)
-    inspections = read_inspections(model.inspections, scope)
     limit_states = {name: _limit_state(name, entry, scope) for name, entry in model.limit_states.items()}
     structure = None if model.structure is None else read_structure(model.structure, variables, scope)
+    inspections = read_inspections(model.inspections, scope)
     if not limit_states and not structure:
         raise InputError("nothing can fail: give limit_states or a structure")
     correlations, storms = _correlations(model, variables, scope), structure.assembly.storms if structure else None
@@ -104,7 +106,9 @@ def read_problem(entries: Mapping[str, Any], files: DataFiles) -> Problem:
         period=model.period,
         notes=_notes(model, structure, scope),
         highest_on_record=scope.highest,
-        inspections=inspections,
+        inspections=inspections.finds,
+        measurements=inspections.measures,
+        gaugings=inspections.gaugings,
     )
     _check_names(problem)
     if problem.correlations and np.linalg.eigvalsh(problem.correlation(problem.random))[0] < LEAST_EIGENVALUE:
@@ -120,6 +124,8 @@ def read_problem(entries: Mapping[str, Any], files: DataFiles) -> Problem:
     if scope.has_life:
         problem = _with_life(problem, scope.years, model.installed)
     _check_names(problem)
+    if model.plan is not None:
+        problem = replace(problem, plan=read_plan(model.plan, problem, scope), used=frozenset(scope.used))
     with within("keep"):
         return problem.keeping([*problem.epistemic, *problem.labelled, *model.keep])
 
@@ -136,7 +142,7 @@ def _refuse_too_many(model: ModelEntries) -> None:
 
 def _check_for_life(model: ModelEntries) -> None:
     if model.life is None:
-        for key in ("installed", "inspections"):
+        for key in ("installed", "inspections", "plan"):
             if getattr(model, key):
                 raise InputError(f"{key}: needs a life, such as life: 25 years")
         return
@@ -225,7 +231,7 @@ def _check_names(problem: Problem) -> None:
         "structure": [*problem.components, *gauges, *(strength.name for strength in problem.strengths)],
         "variables": list(problem.units),
         "limit_states": list(problem.limit_states),
-        "inspections": list(problem.inspections),
+        "inspections": [*problem.inspections, *problem.measurements],
     }
     taken: dict[str, str] = {}
     for group, names in groups.items():

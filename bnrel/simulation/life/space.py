@@ -5,7 +5,7 @@ for each yearly variable in a year in which evidence bears on it. All other year
 Values are computed only when asked for, and no more often than they change.
 """
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from enum import IntEnum
 from functools import cache, cached_property
@@ -19,6 +19,7 @@ from bnrel.model.life import AGE, YEAR_NUMBER, Life
 from bnrel.model.per_component import at_own_age, with_own_ages
 from bnrel.model.problem import Problem
 from bnrel.model.quantities.terms import names_in
+from bnrel.model.strategy import Item
 from bnrel.model.variables.distributions import Distribution
 from bnrel.model.variables.reading import in_order, with_readers
 from bnrel.physics.constants import YEAR
@@ -34,7 +35,7 @@ class Pace(IntEnum):
 class Specimens(Rows):
     """What lasts of a structure. A ``life`` has one, and another for each way in which it has been repaired.
 
-    ``scores`` are on the lasting axes. ``born`` is when each renewable component was new, in years.
+    ``scores`` are on the lasting axes. ``born`` is when each of the clocks was last new, in years.
     """
 
     life: Array
@@ -50,7 +51,9 @@ class Copied(NamedTuple):
 
 
 class LifeSpace:
-    def __init__(self, problem: Problem, findings: Findings) -> None:
+    """A plan may renew the ``items``. ``clocks`` are the owners of all that has an age of its own."""
+
+    def __init__(self, problem: Problem, findings: Findings, items: Sequence[Item] = ()) -> None:
         assert problem.life
         self.life: Life = problem.life
         self.findings = findings
@@ -58,7 +61,11 @@ class LifeSpace:
         replaced = {each.name for each in findings.replaced}
         self.renewable = [name for name in problem.components if is_repaired or name in replaced]
         self.stated = problem
-        self.problem = with_own_ages(problem, self.renewable)
+        self.clocks = list(
+            dict.fromkeys([*self.renewable, *(clock for item in items for clock in self.clocks_of(item))])
+        )
+        owners = {**problem.owners, **{name: item.clock for item in items for name in item.owned}}
+        self.problem = with_own_ages(problem, self.clocks, owners)
         random = [name for name, variable in problem.random.items() if not variable.is_clock]
         self.yearly = [name for name in random if name in self.life.yearly]
         self.lasting = sorted((name for name in random if name not in self.yearly), key=problem.owners.__contains__)
@@ -82,7 +89,7 @@ class LifeSpace:
         for names in (self.lasting, self.yearly):
             for name, row in zip(names, np.linalg.cholesky(self.stated.correlation(names)), strict=True):
                 found[name] = names is self.yearly, np.flatnonzero(row), row[row != 0]
-        return found | {at_own_age(name, owner): own for owner in self.renewable for name, own in found.items()}
+        return found | {at_own_age(name, owner): own for owner in self.clocks for name, own in found.items()}
 
     @cached_property
     def axis_names(self) -> list[str]:
@@ -91,26 +98,37 @@ class LifeSpace:
         observed = [self.yearly[axis] for copied in self.observed_weather.values() for axis in copied.axes]
         return [*self.lasting, *renewed, *observed]
 
+    def clocks_of(self, item: Item) -> list[str]:
+        return [part for part in item.parts if part in self.stated.components] + [item.clock] * bool(item.owned)
+
+    def axes_of(self, item: Item) -> Array:
+        return np.flatnonzero(np.isin(self.lasting, item.variables))
+
     def own_axes(self, component: str) -> Array:
         return np.flatnonzero([self.stated.owners.get(name) == component for name in self.lasting])
 
     def axes_behind(self, names: Iterable[str], time: float, year: int) -> tuple[Array, Array]:
         """Those of the draw, and those of the weather, on which these variables depend at a time."""
         lasting, yearly = self._axes_read(names)
-        of_lasting, of_yearly = np.arange(len(self.lasting)), np.full(len(self.yearly), -1)
-        for renewal in self.renewals_before(time):
-            of_lasting[self.renewals[renewal].axes] = self.renewals[renewal].drawn
+        of_lasting, of_yearly = self.in_draw(time), np.full(len(self.yearly), -1)
         if observed := self.observed_weather.get(year):
             of_yearly[observed.axes] = observed.drawn
         is_drawn = of_yearly[yearly] >= 0
         return np.append(of_lasting[lasting], of_yearly[yearly][is_drawn]), yearly[~is_drawn]
+
+    def in_draw(self, time: float) -> Array:
+        """For each lasting axis, that of the draw which has its score at a time."""
+        axes = np.arange(len(self.lasting))
+        for renewal in self.renewals_before(time):
+            axes[self.renewals[renewal].axes] = self.renewals[renewal].drawn
+        return axes
 
     def renewals_before(self, time: float) -> tuple[Finding, ...]:
         return tuple(each for each in self.renewals if each.time < time)
 
     def specimens(self, draws: Array, time: float = 0.0) -> Specimens:
         """One for each life, with the replacements that are known to have been made by a time."""
-        born = np.zeros((len(draws), len(self.renewable)))
+        born = np.zeros((len(draws), len(self.clocks)))
         found = Specimens(np.arange(len(draws)), draws[:, : len(self.lasting)], born)
         for renewal in self.renewals_before(time):
             found = self.renewed(found, renewal, draws)
@@ -119,7 +137,7 @@ class LifeSpace:
     def renewed(self, specimens: Specimens, renewal: Finding, draws: Array) -> Specimens:
         (axes, drawn), scores, born = self.renewals[renewal], specimens.scores.copy(), specimens.born.copy()
         scores[:, axes] = draws[:, drawn][specimens.life]
-        born[:, self.renewable.index(renewal.name)] = renewal.time
+        born[:, self.clocks.index(renewal.name)] = renewal.time
         return replace(specimens, scores=scores, born=born)
 
     def weather(self, scores: Array, year: int, draws: Array, life: Array) -> Array:
@@ -182,8 +200,8 @@ class Values(Mapping[str, Array]):
         """At a time, in years from new."""
         values = Values(self.space, self.specimens, Pace.WITH_AGE, self)
         values._known |= {YEAR_NUMBER: np.array(float(year)), AGE: np.array(time * YEAR)}
-        for component, born in zip(self.space.renewable, self.specimens.born.T, strict=True):
-            values._known[at_own_age(AGE, component)] = (time - born) * YEAR
+        for clock, born in zip(self.space.clocks, self.specimens.born.T, strict=True):
+            values._known[at_own_age(AGE, clock)] = (time - born) * YEAR
         return values
 
     def under(self, weather: Array, rows: Array | None = None) -> "Values":

@@ -1,0 +1,1 @@
+"""``plan``: inspections and repairs with their costs, and the years that are left for them."""

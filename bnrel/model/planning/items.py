@@ -1,0 +1,102 @@
+"""What a repair makes new, after each inspection.
+
+One that is per component renews that component. Any other renews all the components and limit states that depend on
+what it reads, with the variables that nothing else depends on. What is epistemic, yearly or behind a load stays.
+"""
+
+from collections.abc import Collection, Iterator, Mapping
+
+from bnrel.errors import InputError, listed
+from bnrel.model.life import CLOCKS, YEAR_NUMBER
+from bnrel.model.problem import Problem
+from bnrel.model.quantities.terms import Reader, names_in
+from bnrel.model.strategy import Item
+from bnrel.model.variables.reading import in_order, with_readers
+
+MOST_LISTED = 4
+
+
+class Dependence:
+    """Of a problem's parts on its variables."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem, self.parts = problem, (*problem.components, *problem.limit_states)
+        self.inspections = {**problem.inspections, **problem.measurements}
+        self.behind = {part: self._behind(list(self._readers(part))) for part in self.parts}
+        structure = problem.structure
+        loads = structure.loads if structure else {}
+        self.behind_loads = self._behind(
+            [load for name, load in loads.items() if structure and not structure.assembly.owner_of(name)]
+        )
+
+    def parts_of(self, inspection: str) -> tuple[str, ...]:
+        if owner := self.problem.owners.get(inspection):
+            return self.with_own(owner)
+        assert self.problem.life
+        read = self._behind([self.inspections[inspection]]) - self.problem.life.yearly - self.behind_loads
+        of_wear = read & with_readers(self.problem.variables, CLOCKS)
+        for telling in (of_wear, read):
+            if parts := tuple(part for part in self.parts if telling & self.behind[part]):
+                return parts
+        raise InputError(f"no component or limit state depends on what {inspection} reads, so it has nothing to repair")
+
+    def with_own(self, part: str) -> tuple[str, ...]:
+        """A component, with its limit states."""
+        part = self.problem.owners.get(part, part)
+        return (part, *(name for name in self.problem.limit_states if self.problem.owners.get(name) == part))
+
+    def item(self, parts: tuple[str, ...], inspections: Collection[str], cost: float) -> Item:
+        problem, life = self.problem, self.problem.life
+        assert life
+        owned = {name for name, owner in problem.owners.items() if owner in parts}
+        common = [name for name in inspections if name not in problem.owners]
+        if common or parts[0] not in problem.components:
+            read = self._behind([self.inspections[name] for name in common]).union(*map(self.behind.__getitem__, parts))
+            of_others = self.behind_loads.union(*(self.behind[part] for part in self.parts if part not in parts))
+            owned |= {*common, *(read - of_others - set(problem.epistemic))}
+        owned |= problem.limit_states.keys() & parts
+        variables = tuple(name for name in problem.random if name in owned and name not in life.yearly)
+        for pair in problem.correlations:
+            if len(pair.intersection(variables)) == 1:
+                raise InputError(
+                    f"of {' and '.join(sorted(pair))}, which are correlated, a repair draws only one again"
+                )
+        return Item(parts, variables, tuple(sorted(owned - problem.owners.keys())), cost)
+
+    def doubts(self, items: Mapping[str, Item]) -> Iterator[str]:
+        by_year = [name for name, item in items.items() if any(self._reads_year(part) for part in item.parts)]
+        if by_year:
+            yield f"a repair restarts age, but not year, which {listed(by_year, MOST_LISTED)} reads; let it read age"
+
+    def _reads_year(self, part: str) -> bool:
+        return YEAR_NUMBER in {*names_in(self._readers(part))}.union(
+            *(self.problem.variables[name].names for name in self.behind[part])
+        )
+
+    def _readers(self, part: str) -> Iterator[Reader]:
+        problem, structure = self.problem, self.problem.structure
+        if part in problem.limit_states:
+            yield problem.limit_states[part]
+        elif structure:
+            yield from (each.capacity for each in problem.strengths if problem.components[each.component] == part)
+            yield from (margin for name, margin in structure.wear.items() if name == part)
+
+    def _behind(self, readers: Collection[Reader]) -> set[str]:
+        variables = self.problem.variables
+        return set(in_order(variables, [name for name in names_in(readers) if name in variables])) - CLOCKS.keys()
+
+
+def grouped(dependence: Dependence, inspections: Collection[str]) -> dict[tuple[str, ...], list[str]]:
+    """The parts of each item, with those of the ``inspections`` that lead to its repair. Every part is in one."""
+    groups: dict[tuple[str, ...], list[str]] = {}
+    for name in inspections:
+        parts = dependence.parts_of(name)
+        for others, (other, *_) in groups.items():
+            if others != parts and not set(parts).isdisjoint(others):
+                raise InputError(
+                    f"{other} repairs {listed(others, MOST_LISTED)}, and {name} repairs {listed(parts, MOST_LISTED)}; "
+                    "a plan can use only one of the two, so give the other no cost"
+                )
+        groups.setdefault(parts, []).append(name)
+    covered = {part for parts in groups for part in parts}
+    return groups | {dependence.with_own(part): [] for part in dependence.parts if part not in covered}
