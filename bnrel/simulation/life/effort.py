@@ -21,13 +21,15 @@ LEAST_LOSS = 1e-12  # a component that is less likely to be lost in a year gets 
 class Rivals(NamedTuple):
     """Branches that compete: each one's ``life``, its ``weight``, what that is ``worth``, and its ``rank``.
 
-    That is how many of the components that are known to be lost it has lost. Only those of one rank compete.
+    That is how many of the components that are known to be lost it has lost. Only those of one rank compete, and
+    under a plan only those of one ``kind``.
     """
 
     life: Array
     weight: Array
     worth: Array
     rank: Array
+    kind: Array
 
 
 @dataclass(frozen=True)
@@ -71,7 +73,9 @@ def followed(
 
     A group that is worth less than its life's ``enough`` gets fewer. Within it, some have the ``preference``.
     """
-    group = rivals.life * (rivals.rank.max(initial=0) + 1) + rivals.rank
+    group = rivals.life
+    for own in (rivals.rank, rivals.kind):
+        group = group * (own.max(initial=0) + 1) + own
     order = np.argsort(group, kind="stable")
     worth = rivals.weight * rivals.worth + TINY  # which would otherwise underflow for a branch that all but broke
     measure = worth * preference

@@ -17,6 +17,7 @@ from bnrel.probability.replicates import REPLICATES
 from bnrel.simulation.calls.threads import in_threads, stop_if_unwanted, thread_count
 from bnrel.simulation.cascade.event_tree import Judge
 from bnrel.simulation.life.effort import Plan
+from bnrel.simulation.life.maintenance import maintained
 from bnrel.simulation.life.records import Branches, Gaps, Lives, Year
 from bnrel.simulation.life.repairs import remove, start_of
 from bnrel.simulation.life.roots import Course
@@ -24,6 +25,7 @@ from bnrel.simulation.life.schedule import Schedule
 from bnrel.simulation.life.solves import Solves
 from bnrel.simulation.life.space import LifeSpace, Values
 from bnrel.simulation.life.updating import Updating
+from bnrel.simulation.life.upkeep import WORK, Ledger, Upkeep
 from bnrel.simulation.life.weather import Weather
 from bnrel.simulation.life.year import one_year
 from bnrel.simulation.sampling.sobol import sobol_normals
@@ -32,9 +34,8 @@ FLOOR = -9.0  # the lowest normal score that a capacity is given, at 1e-19, unle
 BATCH_YEARS = 150_000  # lives x years in one batch, which bounds the memory of its records
 BATCH_NUMBERS = 500_000  # lives x capacities, which bounds that of one year's work
 FEW_LIVES = 1000  # that are one batch, unless they are dear to solve. More are an even number, for the threads.
-HEAVIEST = np.log(
-    30.0
-)  # in thinning: a draw far out of the map's reach has a great weight here, and a small one in the end
+# In thinning: a draw far out of the map's reach has a great weight here, and a small one in the end.
+HEAVIEST = np.log(30.0)
 LEAST_WEIGHT = 1e-200  # of a life that is followed
 
 Summary = TypeVar("Summary")
@@ -42,11 +43,16 @@ Summary = TypeVar("Summary")
 
 @dataclass(frozen=True, eq=False)
 class Setting:
-    """A model with its evidence, ready to be lived through."""
+    """A model with its evidence, ready to be lived through.
+
+    The sampling does not serve a year with less than the ``least_share`` of the worst year's failures.
+    """
 
     space: LifeSpace
     schedule: Schedule
     updating: Updating
+    upkeep: Upkeep | None = None
+    least_share: float = 0.0
 
     @cached_property
     def judge(self) -> Judge | None:
@@ -102,12 +108,23 @@ def _lives(setting: Setting, plan: Plan, size: int, rng: np.random.Generator) ->
     first_storms = sobol[:, :size, space.dimensions :].reshape(REPLICATES, size, plan.storms, len(space.yearly) + 1)
     weather = Weather(plan.stormy, first_storms, space.life.years, setting.shares_weather, rng)
     solves, gaps = Solves(setting.judge) if setting.judge else None, Gaps(np.zeros(space.life.years))
-    years = list(
-        _years(Course(space, setting.schedule, plan, draws, weight, weather, solves, setting.floors, gaps, rng))
-    )
+    ledger = Ledger(setting.upkeep, np.zeros((len(weight), len(WORK)))) if setting.upkeep else None
+    course = Course(space, setting.schedule, plan, draws, weight, weather, solves, setting.floors, gaps, ledger, rng)
+    years, work = list(_years(course)), ledger.work if ledger else np.zeros((len(weight), 0))
     replicate = np.arange(REPLICATES).repeat(size)
     return Lives(
-        space, setting.schedule, normal, log_ratio, draws, weight, replicate, weather.scores, weather.share, years, gaps
+        space,
+        setting.schedule,
+        normal,
+        log_ratio,
+        draws,
+        weight,
+        replicate,
+        weather.scores,
+        weather.share,
+        years,
+        gaps,
+        work,
     )
 
 
@@ -130,16 +147,21 @@ def _years(course: Course) -> Iterator[Year]:
     for number in range(1, space.life.years + 1):
         stop_if_unwanted()
         branches, specimens, former = start_of(number, course, branches, lasting.specimens)
+        if course.ledger and course.ledger.upkeep.acts_in(number - 1, branches):
+            branches, specimens, former = maintained(number - 1, course, branches, specimens)
         if specimens is not lasting.specimens:
             lasting = Values(space, specimens)
         endings, losses, branches = one_year(course, number, lasting, branches)
         weathers = course.weather.ordinary(number, every), course.weather.stormy(number, every, np.zeros_like(every))
         yield Year(number, lasting, former, *weathers, endings, losses)
+    if course.ledger and course.ledger.upkeep.acts_in(space.life.years, branches):  # in vain, but it is paid for
+        maintained(space.life.years, course, branches, lasting.specimens)
 
 
 def _when_new(course: Course, lasting: Values) -> Branches:
     problem, life = course.space.problem, np.flatnonzero(course.weight > LEAST_WEIGHT)
     by_component = len(life), len(problem.components)
+    upkeep = course.ledger.upkeep if course.ledger else None
     branches = Branches(
         origin=life,
         life=life,
@@ -151,6 +173,8 @@ def _when_new(course: Course, lasting: Values) -> Branches:
         has_yielded=np.zeros(by_component, bool),
         back=np.zeros(by_component, np.int16),
         known=np.tile(course.floors, (len(life), 1)),
+        vintage=np.zeros((len(life), len(upkeep.items) if upkeep else 0), np.int8),
+        due=np.zeros((len(life), len(upkeep.checks) if upkeep else 0), np.int16),
     )
     if problem.structure and problem.structure.has_accident:
         remove(branches, lasting[ACCIDENT][life, None] == 1 + np.arange(len(problem.components)))

@@ -27,7 +27,8 @@ from bnrel.simulation.sampling.population_monte_carlo import tempered_fits
 from bnrel.simulation.subsystem import alike_axes
 
 LIVES, LIVES_OF_STRUCTURE, LIVES_IN_SEA = 8000, 1600, 640  # in the second round; each has twice those of the last
-USUAL_ROUNDS, MOST_ROUNDS = 2, 6
+USUAL_ROUNDS, MOST_ROUNDS, ROUNDS_FROM_START = 2, 6, 2
+OF_WORST_YEAR = 4.0  # times the target error, under a plan, where that is the cost's
 FEWEST_HITS = 25  # effective ones, for every aim, or there is another round
 PILOT_SHARE = 0.03  # of the lives that the main run would need: with fewer in a round, there is another
 HARD_AIM = 0.85  # the quantile of the aims' variances by which the main run is foreseen
@@ -57,23 +58,26 @@ class Aims(NamedTuple):
     totals: Array
 
 
-def run_pilots(setting: Setting, focus: Sequence[int], rng: np.random.Generator, progress: Progress) -> Pilot:
-    """``focus`` are the parts that are asked about."""
+def run_pilots(
+    setting: Setting, focus: Sequence[int], rng: np.random.Generator, progress: Progress, start: Plan | None = None
+) -> Pilot:
+    """``focus`` are the parts that are asked about. The plan of a like setting may be the ``start``."""
     on_progress = progress.stage("searching for failure")
-    plan, problem = first_plan(setting, rng), setting.space.problem
+    plan, problem = start or first_plan(setting, rng), setting.space.problem
     size = LIVES_IN_SEA if problem.storms else LIVES_OF_STRUCTURE if problem.structure else LIVES
-    start, served = plan, 0
-    for done in range(MOST_ROUNDS):
+    rounds, start, served = ROUNDS_FROM_START if start else MOST_ROUNDS, plan, 0
+    target = problem.target_error * (OF_WORST_YEAR if setting.upkeep else 1.0)
+    for done in range(rounds):
         batches = list(
             simulate(setting, plan, int(size * 2 ** max(done + 1 - USUAL_ROUNDS, -1)), lambda lives: lives, rng)
         )
         on_progress(1)
-        aims = _aims(batches, focus)
+        aims = _aims(batches, focus, setting.least_share)
         if not aims.totals.any():
             continue
         plan = _adapted(setting, plan, start, batches, aims, focus, rng)
         has_settled = min(map(effective_size, aims.shares.T)) >= FEWEST_HITS and len(aims.years) <= served + 1
-        is_worth_more = len(aims.shares) < PILOT_SHARE * _variance(aims) / problem.target_error**2
+        is_worth_more = len(aims.shares) < PILOT_SHARE * _variance(aims) / target**2
         if has_settled and done + 1 >= USUAL_ROUNDS and not is_worth_more:
             break
         served = len(aims.years)
@@ -84,15 +88,16 @@ def _variance(aims: Aims) -> float:
     return float(np.quantile(aims.shares.var(0), HARD_AIM)) * len(aims.shares) ** 2
 
 
-def is_aimed_at(totals: Array, whole: float) -> Array:
+def is_aimed_at(totals: Array, whole: float, least_share: float) -> Array:
     """Of the weights of one event in each year: those that are likely enough, and at least the likeliest."""
-    return np.asarray((totals > 0) & ((totals >= NEARLY * LEAST_PROBABILITY * whole) | (totals == totals.max())))
+    least = max(NEARLY * LEAST_PROBABILITY * whole, least_share * totals.max())
+    return np.asarray((totals > 0) & (totals >= min(least, totals.max())))
 
 
-def _aims(batches: Sequence[Lives], focus: Sequence[int]) -> Aims:
+def _aims(batches: Sequence[Lives], focus: Sequence[int], least_share: float) -> Aims:
     ends = np.concatenate([lives.ends for lives in batches])
     events = [ends[:, :-1], *(np.concatenate([_losses_of(lives, part) for lives in batches]) for part in focus)]
-    aimed = [np.flatnonzero(is_aimed_at(own.sum(0), ends.sum())) for own in events]
+    aimed = [np.flatnonzero(is_aimed_at(own.sum(0), ends.sum(), least_share)) for own in events]
     weights = np.column_stack([*(own[:, years] for own, years in zip(events, aimed, strict=True)), ends.sum(1)])
     return Aims(fractions(weights.T).T, np.concatenate([*aimed, [ends.shape[1] - 2]]) + 1, weights.sum(0))
 
@@ -115,7 +120,7 @@ def _adapted(
     plan = replace(plan, lasting=_lasting(start.lasting, batches, aims, rng), negligible=negligible)
     totals = sum(lives.ends.sum(0) for lives in batches)
     assert isinstance(totals, np.ndarray)
-    of_failure = is_aimed_at(totals[:-1], totals.sum()) / (totals[:-1] + TINY)
+    of_failure = is_aimed_at(totals[:-1], totals.sum(), setting.least_share) / (totals[:-1] + TINY)
     values = [
         lives.followed_back(of_failure[:, None] + 1 / totals.sum(), np.array([1 / totals.sum()])) for lives in batches
     ]

@@ -5,16 +5,19 @@ probability given the life's draw, raised for the branches that were not followe
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from bnrel.arrays import Array, Rows, cells
+from bnrel.arrays import Array, Rows, cells, count_in_rows
 from bnrel.simulation.life.schedule import NEVER_FAILED, NEWLY_FAILED, Schedule
 from bnrel.simulation.life.space import LifeSpace, Values
 from bnrel.simulation.outcomes import Undefined
+
+ORIGINAL, RENEWED, SUSPECT = range(3)  # an item's vintage. A suspect one is new, and was drawn to be a poor one.
+MOST_SUSPECTS = 2
 
 
 @dataclass(frozen=True)
@@ -31,6 +34,16 @@ class Branches(Rows):
     has_yielded: Array  # (branches, components): lost by overload, and so if ductile still carrying
     back: Array  # (branches, components): the year in which a lost one's replacement is in place, or 0
     known: Array  # (branches, capacities): the normal score that each is known to exceed; or its own, once it is lost
+    vintage: Array  # (branches, a plan's items)
+    due: Array  # (branches, a plan's checks): the year in which a reading is to be taken again, or 0
+
+    @property
+    def kind(self) -> Array:
+        """Only those of one kind compete: with no repair yet; or else by how many items are suspect."""
+        if not self.vintage.shape[1]:
+            return np.zeros(len(self.life), int)
+        suspects = np.minimum(count_in_rows(self.vintage == SUSPECT), MOST_SUSPECTS)
+        return np.asarray((count_in_rows(self.vintage != ORIGINAL) > 0) + suspects)
 
 
 @dataclass(frozen=True)
@@ -107,7 +120,8 @@ class Gaps:
 class Lives:
     """One batch.
 
-    A life's ``draws`` are made from its ``normal`` point, which came with a ``log_ratio`` to the prior.
+    A life's ``draws`` are made from its ``normal`` point, which came with a ``log_ratio`` to the prior. Under a plan,
+    ``work`` is what each is expected to cost, given its draw.
     """
 
     space: LifeSpace
@@ -121,6 +135,7 @@ class Lives:
     share: Array  # and the part that counts of what happens in it
     years: Sequence[Year]
     gaps: Gaps
+    work: Array
 
     def __len__(self) -> int:
         return len(self.weight)
@@ -161,10 +176,7 @@ class Lives:
     @cached_property
     def losses(self) -> list[Losses]:
         """In each year, weighted by their lives too. Where evidence bears on them, only those followed count."""
-        found = [
-            Losses(**{**vars(year.losses), "weight": year.losses.weight * self.weight[year.losses.life]})
-            for year in self.years
-        ]
+        found = [replace(year.losses, weight=year.losses.weight * self.weight[year.losses.life]) for year in self.years]
         if self.schedule.last_year:
             weights = self.followed_back(np.ones((len(self.years), 1)), np.ones(1))
             for i in range(self.schedule.last_year):

@@ -37,7 +37,7 @@ def start_of(year: int, course: Course, branches: Branches, specimens: Specimens
     for renewal in space.renewals:
         if renewal.year == year - 1:
             specimens = space.renewed(specimens, renewal, course.draws)
-    _make_new(
+    make_new(
         course, branches, np.broadcast_to(course.schedule.replaced[year - 1, :components], history.shape), NEVER_FAILED
     )
     if structure.repair is not None:
@@ -69,7 +69,7 @@ def _order_replacements(year: int, course: Course, back: Array, just_lost: Array
     )
 
 
-def _make_new(course: Course, branches: Branches, is_new: Array, history: int) -> None:
+def make_new(course: Course, branches: Branches, is_new: Array, history: int) -> None:
     assert course.solves
     if is_new.any():
         branches.history[:, : is_new.shape[1]][is_new] = history
@@ -77,15 +77,23 @@ def _make_new(course: Course, branches: Branches, is_new: Array, history: int) -
         np.copyto(branches.known, course.floors, where=is_new[:, course.solves.judge.capacities.component])
 
 
+def competed(course: Course, year: int, branches: Branches) -> tuple[Array, Branches]:
+    """One for each count of losses, in each life: their rows, and they with the weights of those that were dropped."""
+    rivals = rivals_among(course, year, branches, branches.kind)
+    losses = (is_out(branches.history[:, : branches.is_idle.shape[1]]) & ~branches.is_idle).sum(1)
+    rivals = rivals._replace(rank=rivals.rank * (losses.max(initial=0) + 1) + losses)
+    chosen, expected = followed(rivals, 1, np.full(len(course.weight), TINY), course.rng)
+    return chosen, replace(branches.take(chosen), weight=branches.weight[chosen] / expected)
+
+
 def _repaired(year: int, course: Course, branches: Branches, specimens: Specimens) -> Start:
     """A branch that is whole again competes with those that always were, before it is given a specimen of its own."""
     is_due = branches.back == year
-    _make_new(course, branches, is_due, REPLACED)
-    rivals = rivals_among(course, year, branches)
-    losses = (is_out(branches.history[:, : is_due.shape[1]]) & ~branches.is_idle).sum(1)
-    rivals = rivals._replace(rank=rivals.rank * (losses.max(initial=0) + 1) + losses)
-    chosen, expected = followed(rivals, 1, np.full(len(course.weight), TINY), course.rng)
-    branches, is_due = replace(branches.take(chosen), weight=branches.weight[chosen] / expected), is_due[chosen]
+    if course.ledger:
+        course.ledger.charge_replacements(year - 1, branches, is_due)
+    make_new(course, branches, is_due, REPLACED)
+    chosen, branches = competed(course, year, branches)
+    is_due = is_due[chosen]
     rows, count = np.flatnonzero(is_due.any(1)), len(specimens.life)
     former = np.append(np.arange(count), branches.specimen[rows])
     specimens, branches.specimen[rows] = specimens.take(former), count + np.arange(len(rows))

@@ -13,6 +13,7 @@ from bnrel.simulation.life.records import Branches, Endings, Gaps
 from bnrel.simulation.life.schedule import NEWLY_FAILED, Schedule, is_out
 from bnrel.simulation.life.solves import Solves
 from bnrel.simulation.life.space import LifeSpace, Pace, Values
+from bnrel.simulation.life.upkeep import Ledger
 from bnrel.simulation.life.weather import Weather
 from bnrel.simulation.outcomes import Undefined
 
@@ -30,6 +31,7 @@ class Course:
     solves: Solves | None
     floors: Array
     gaps: Gaps
+    ledger: Ledger | None
     rng: np.random.Generator
 
 

@@ -36,13 +36,13 @@ def one_year(course: Course, year: int, lasting: Values, branches: Branches) -> 
     return Result(Endings.joined(endings), Losses.joined(losses), Branches.joined(going_on))
 
 
-def rivals_among(course: Course, year: int, branches: Branches | Endings) -> Rivals:
+def rivals_among(course: Course, year: int, branches: Branches | Endings, kind: Array) -> Rivals:
     """A branch is worth as much as its losses are, on average."""
     components = len(course.plan.danger)
     out = is_out(branches.history[:, :components])
     count = count_in_rows(out)
     worth = np.where(count > 0, out @ course.plan.danger / np.maximum(count, 1), 1.0)
-    return Rivals(branches.life, branches.weight, worth, out[:, course.schedule.wanted[year, :components]].sum(1))
+    return Rivals(branches.life, branches.weight, worth, out[:, course.schedule.wanted[year, :components]].sum(1), kind)
 
 
 def _with_no_cascade(roots: Roots, year: int, root: Array) -> Result:
@@ -65,6 +65,7 @@ class StructureInYear:
         self.roots, self.year, self.solves = roots, year, solves
         self.course, self.structure, self.components = roots.course, solves.judge.structure, solves.judge.components
         self.whole = np.bincount(roots.branches.life, roots.branches.weight, len(self.course.weight))
+        self.kind = roots.branches.kind[roots.branch]
 
     def __iter__(self) -> Iterator[Result]:
         roots, count = self.roots, len(self.roots)
@@ -95,7 +96,7 @@ class StructureInYear:
         weight = self.roots.weight[root] * share * probability + TINY
         worth = course.plan.worth_of_losing(component, course.weight[life] * weight, len(course.weight))
         wanted = course.schedule.wanted[self.year, : len(self.components)]
-        rivals = Rivals(life, weight, worth, twigs.lost[:, wanted].sum(1)[parent] + wanted[component])
+        rivals = Rivals(life, weight, worth, twigs.lost[:, wanted].sum(1)[parent] + wanted[component], self.kind[root])
         is_last = twigs.losses[0] + 1 >= self.structure.max_failed
         preference = 1.0 if is_last else (share + TINY) ** -STORM_PREFERENCE
         return followed(rivals, course.plan.width, self._enough(1.0), course.rng, preference)
@@ -122,7 +123,8 @@ class StructureInYear:
         losses = Losses.among(endings, endings.weight * allowed, roots.branches.history.take(branch, 0))
         standing = np.flatnonzero(allowed & ~endings.failed)
         enough = self._enough(course.plan.stakes[stage.twigs.losses[0]])
-        chosen, expected = followed(rivals_among(course, self.year, endings.take(standing)), 1, enough, course.rng)
+        rivals = rivals_among(course, self.year, endings.take(standing), self.kind[stage.twigs.root[twig[standing]]])
+        chosen, expected = followed(rivals, 1, enough, course.rng)
         going_on, twig, branch = endings.take(standing[chosen]), twig[standing[chosen]], branch[standing[chosen]]
         going_on = replace(going_on, weight=going_on.weight / expected)
         branches = Branches(
@@ -136,6 +138,8 @@ class StructureInYear:
             has_yielded=stage.twigs.has_yielded.take(twig, 0),
             back=roots.branches.back.take(branch, 0),
             known=stage.known_after(twig),
+            vintage=roots.branches.vintage.take(branch, 0),
+            due=roots.branches.due.take(branch, 0),
         )
         return Result(Endings.joined([going_on, endings.take(allowed & endings.failed)]), losses, branches)
 
