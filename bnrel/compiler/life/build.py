@@ -8,7 +8,7 @@ import numpy as np
 from bnrel.arrays import Array
 from bnrel.compiler.build import described
 from bnrel.compiler.life.assumptions import assumptions_of
-from bnrel.compiler.life.checks import refuse_missing_runs, refuse_undefined, warnings_of
+from bnrel.compiler.life.checks import refuse_impossible, refuse_missing_runs, refuse_undefined, warnings_of
 from bnrel.compiler.life.errors import Share, part_risks, system_bounds, unseen
 from bnrel.compiler.life.layout import Layout
 from bnrel.compiler.life.main_run import histories_of, main_run
@@ -64,9 +64,7 @@ def _prepared(
     pilot = run_pilots(setting, focus, rng, calls.progress)
     for lives in pilot.lives:
         refuse_undefined(lives.gaps, lives.ends.sum(0), setting.space.problem)
-    if not any(lives.ends.any() for lives in pilot.lives):
-        evidence = quoted(list(setting.space.findings.texts))
-        raise InputError(f"evidence {evidence} is impossible, or too rare for any simulated life to show it")
+    refuse_impossible(pilot.lives, setting.space.findings)
     calls.progress.stage("choosing nodes")
     return pilot._replace(lives=()), layout_of(setting.space, pilot.lives, asked)
 

@@ -9,12 +9,12 @@ from bnrel.arrays import TINY, Array
 from bnrel.compiler.life.main_run import WARNED_OF, worst_errors
 from bnrel.compiler.life.tallies import Tallies
 from bnrel.errors import InputError, listed
-from bnrel.model.findings import doubts_of_renewal
+from bnrel.model.findings import Findings, doubts_of_renewal
 from bnrel.model.problem import Problem
 from bnrel.probability.replicates import LEAST_PROBABILITY
 from bnrel.simulation.checks import NOTABLE_WARNING, refuse_nan
 from bnrel.simulation.life.lives import Setting
-from bnrel.simulation.life.records import Gaps
+from bnrel.simulation.life.records import Gaps, Lives
 from bnrel.simulation.life.updating import quoted
 
 NEGLIGIBLE_UNKNOWN = 0.1  # of the target error
@@ -28,6 +28,13 @@ def refuse_undefined(gaps: Gaps, ends: Array, problem: Problem) -> None:
     undefined = [replace(each, log_weight=each.log_weight - np.log(whole)) for each in gaps.undefined]
     with np.errstate(divide="ignore"):
         refuse_nan(undefined, np.log(ends[:-1].sum() / whole), problem.units)
+
+
+def refuse_impossible(batches: Sequence[Lives], findings: Findings) -> None:
+    if not any(lives.ends.any() for lives in batches):
+        raise InputError(
+            f"evidence {quoted(list(findings.texts))} is impossible, or too rare for any simulated life to show it"
+        )
 
 
 def refuse_missing_runs(gaps: Gaps, ends: Array, problem: Problem) -> None:

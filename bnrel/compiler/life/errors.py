@@ -1,6 +1,6 @@
 """What the tallies say of each year's failures, and how sure that is by the scatter of their replicates."""
 
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -45,17 +45,24 @@ class Risks(NamedTuple):
     cumulative: Share
 
 
-def unseen(tallies: Tallies) -> float:
+class Ends(Protocol):
+    """The weights of failure in each year and then of survival, by replicate; and the sum of the lives' squares."""
+
+    ends: Array
+    squares: float
+
+
+def unseen(tallies: Ends) -> float:
     return min(RULE_OF_THREE * tallies.squares / tallies.ends.sum() ** 2, 1.0)
 
 
-def system_risks(tallies: Tallies) -> Risks:
+def system_risks(tallies: Ends) -> Risks:
     ends = tallies.ends.T
     standing = np.cumsum(ends[::-1], 0)[::-1]
     return Risks(Share(ends[:-1], standing[:-1]), Share(np.cumsum(ends[:-1], 0), standing[:1]))
 
 
-def system_bounds(tallies: Tallies, schedule: Schedule) -> Array:
+def system_bounds(tallies: Ends, schedule: Schedule) -> Array:
     """(annual and cumulative, lower and upper, years). A year is no worse than the later ones' sum."""
     annual, cumulative = system_risks(tallies)
     found = np.array([annual.bounds(1.0), cumulative.bounds(unseen(tallies))])

@@ -10,6 +10,7 @@ from bnrel.arrays import Array
 from bnrel.compiler.life.errors import Share, histories, part_risks, system_risks
 from bnrel.compiler.life.layout import Layout
 from bnrel.compiler.life.tallies import Tallies, tallied
+from bnrel.model.problem import Problem
 from bnrel.probability.replicates import LEAST_PROBABILITY
 from bnrel.simulation.calls.jobs import Calls
 from bnrel.simulation.life.lives import Setting, simulate
@@ -30,8 +31,7 @@ def main_run(
 ) -> Tallies:
     problem = setting.space.problem
     target = problem.target_error
-    most = problem.max_samples or (MOST_LIVES_OF_STRUCTURE if problem.structure else MOST_LIVES)
-    fewest = FEWEST_LIVES_OF_STRUCTURE if problem.structure else FEWEST_LIVES
+    most, fewest = most_lives(problem), fewest_lives(problem)
     wanted = min(max(max(FIRST_ROUND * pilot.variance, LEAST_VARIANCE) / target**2, fewest), most)
     tallies = None
     while True:
@@ -50,6 +50,14 @@ def main_run(
         pace = (calls.progress.elapsed - started) / count
         left = min(tallies.lives * excess**2, most) - tallies.lives
         calls.progress.foresee(pace * left, "a larger target_error is quicker")
+
+
+def most_lives(problem: Problem) -> int:
+    return problem.max_samples or (MOST_LIVES_OF_STRUCTURE if problem.structure else MOST_LIVES)
+
+
+def fewest_lives(problem: Problem) -> int:
+    return FEWEST_LIVES_OF_STRUCTURE if problem.structure else FEWEST_LIVES
 
 
 def histories_of(setting: Setting, tallies: Tallies) -> Array:

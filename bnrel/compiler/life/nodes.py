@@ -20,6 +20,7 @@ MOST_ROUNDS, SETTLED = 60, 1e-6  # the second is relative, of every total
 FLOOR = 1e-6  # of what independence would give a cell, so that any margins can be met
 ROUNDING = 1e-15
 BY_THE_END, ONLY_WAY = "Failure by the year's end.", "The system's only way to fail."
+IN_THE_LIFE = "Failure at any time in the life."
 
 
 class Chain(NamedTuple):
@@ -51,7 +52,7 @@ class Nodes:
             yield from [self._variable(layout.lead, year)] if layout.lead else []
             yield from self._backbone(year)
         last = in_year(SYSTEM, self.years[-1])
-        yield Node(SYSTEM, SAFE_FAILED, (last,), np.eye(2), Role.SYSTEM, "Failure at any time in the life.")
+        yield Node(SYSTEM, SAFE_FAILED, (last,), np.eye(2), Role.SYSTEM, IN_THE_LIFE)
         yield self._outcome()
         yield from (self._variable(name) for name in layout.lasting if name not in layout.core)
         parts = [self._part(number, name) for number, name in enumerate(layout.parts)]
