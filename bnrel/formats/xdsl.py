@@ -3,7 +3,7 @@
 import json
 import warnings
 import xml.etree.ElementTree as ET
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import astuple
 
 from bnrel.arrays import Array
@@ -38,16 +38,26 @@ def to_xdsl(compiled: Compiled) -> bytes:
     if large:
         message = f"too large to review in GeNIe: {', '.join(large)}; keep fewer variables, or give them fewer bins"
         warnings.warn(message, BnrelWarning, stacklevel=TO_THE_USER)
-    root = ET.Element("smile", version="1.0", id=identifiers([title])[0], numsamples="10000", discsamples="10000")
-    tables = ET.SubElement(root, "nodes")
-    for node in nodes.values():
-        _write_table(tables, node, compiled)
-    genie = ET.SubElement(ET.SubElement(root, "extensions"), "genie", version="1.0", app="bnrel", name=title)
     notes = [*compiled.assumptions, *compiled.warnings]
     if compiled.period:
         notes.insert(0, f"Probabilities are in {compiled.period}.")
-    ET.SubElement(genie, "comment").text = xml_text("\n".join(notes))
+    root, tables, genie = document(title, notes)
+    for node in nodes.values():
+        _write_table(tables, node, compiled)
     _draw_network(genie, compiled)
+    return serialised(root)
+
+
+def document(title: str, notes: Sequence[str]) -> tuple[ET.Element, ET.Element, ET.Element]:
+    """An empty one: its root, the place for the tables, and that for the picture."""
+    root = ET.Element("smile", version="1.0", id=identifiers([title])[0], numsamples="10000", discsamples="10000")
+    tables = ET.SubElement(root, "nodes")
+    genie = ET.SubElement(ET.SubElement(root, "extensions"), "genie", version="1.0", app="bnrel", name=title)
+    ET.SubElement(genie, "comment").text = xml_text("\n".join(notes))
+    return root, tables, genie
+
+
+def serialised(root: ET.Element) -> bytes:
     ET.indent(root, "\t")
     return bytes(ET.tostring(root, "UTF-8", xml_declaration=True)) + b"\n"
 
@@ -95,7 +105,9 @@ def _draw_network(genie: ET.Element, compiled: Compiled) -> None:
             _draw_node(genie, node, boxes[name])
     for title, members in groups.items():
         identifier = submodel_ids[title]
-        submodel = _draw_box(genie, "submodel", identifier, title, nodes[members[-1]].role, boxes[identifier])
+        submodel = draw_box(
+            genie, "submodel", identifier, title, LOOKS[nodes[members[-1]].role].colour, boxes[identifier]
+        )
         inner = {name: nodes[name].parents if compiled.timeline else () for name in members}
         for name, box in arrangement.boxes(inner, heights, Spacing()).items():
             _draw_node(submodel, nodes[name], box)
@@ -142,10 +154,10 @@ def _height(node: Node) -> int:
     return TITLE_HEIGHT + ROW_HEIGHT * rows
 
 
-def _draw_box(parent: ET.Element, tag: str, identifier: str, name: str, role: Role, box: Box) -> ET.Element:
+def draw_box(parent: ET.Element, tag: str, identifier: str, name: str, colour: str, box: Box) -> ET.Element:
     element = ET.SubElement(parent, tag, id=identifier)
     ET.SubElement(element, "name").text = xml_text(name)
-    ET.SubElement(element, "interior", color=LOOKS[role].colour)
+    ET.SubElement(element, "interior", color=colour)
     ET.SubElement(element, "outline", color="000080")
     ET.SubElement(element, "font", color="000000", name="Arial", size="8")
     ET.SubElement(element, "position").text = " ".join(map(str, box))
@@ -156,7 +168,7 @@ def _draw_node(parent: ET.Element, node: Node, box: Box) -> None:
     title = node.name.replace("_", " ")
     if node.bins and node.bins.unit:
         title += f" [{node.bins.unit.symbol}]"
-    element = _draw_box(parent, "node", node.name, title, node.role, box)
+    element = draw_box(parent, "node", node.name, title, LOOKS[node.role].colour, box)
     ET.SubElement(element, "comment").text = xml_text(node.source)
     width, height = box.right - box.left, box.bottom - box.top
     ET.SubElement(element, "barchart", active=str(_has_bars(node)).lower(), width=str(width), height=str(height))
