@@ -12,6 +12,8 @@ if TYPE_CHECKING:
     from bnrel.api.life import LifeNetwork
     from bnrel.api.model import Model
     from bnrel.api.network import Network
+    from bnrel.api.next_inspection import NextInspection, next_inspection
+    from bnrel.api.plan import Plan, Planning, plan
     from bnrel.api.solve import Solution, solve
     from bnrel.api.strength import strength_factors
     from bnrel.api.studies import meet_target, sweep
@@ -33,7 +35,10 @@ __all__ = [
     "MetoceanFit",
     "Model",
     "Network",
+    "NextInspection",
     "ParameterUncertainty",
+    "Plan",
+    "Planning",
     "Response",
     "Solution",
     "SolverError",
@@ -45,6 +50,8 @@ __all__ = [
     "fit",
     "load",
     "meet_target",
+    "next_inspection",
+    "plan",
     "plot",
     "solve",
     "strength_factors",
@@ -63,6 +70,9 @@ _MODULES = {
     "Model": "api.model",
     "Network": "api.network",
     "ParameterUncertainty": "inference.questions.parameter_uncertainty",
+    "NextInspection": "api.next_inspection",
+    "Plan": "api.plan",
+    "Planning": "api.plan",
     "Response": "physics.structure",
     "Solution": "api.solve",
     "SolverError": "errors",
@@ -73,6 +83,8 @@ _MODULES = {
     "fit": "api.fit",
     "load": "api.analysis",
     "meet_target": "api.studies",
+    "next_inspection": "api.next_inspection",
+    "plan": "api.plan",
     "solve": "api.solve",
     "strength_factors": "api.strength",
     "survey": "api.survey",

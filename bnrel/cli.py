@@ -12,7 +12,7 @@ from typing import Annotated, Any
 import typer
 
 import bnrel
-from bnrel.errors import BnrelWarning, InputError, SolverError, excerpt, within
+from bnrel.errors import BnrelWarning, InputError, SolverError, excerpt, unknown, within
 
 app = typer.Typer(
     help="How likely an offshore structure is to fail, how it would fail, and what an observation changes.",
@@ -26,10 +26,15 @@ Given = Annotated[
     list[str] | None,
     typer.Option(metavar="EVIDENCE", help="Such as 'line_2 failed', 'hs > 6 m' or 'r4 = 150 +- 15'. Repeatable."),
 ]
+Surveys = Annotated[
+    list[Path] | None,
+    typer.Option("--survey", metavar="FILE", help="Findings for a life, as CSV or xlsx. Repeatable."),
+]
 Settings = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="PATH=VALUE", help="Replace or add one entry of the model. Repeatable."),
 ]
+ModelFile = Annotated[Path, typer.Argument(metavar="MODEL", help="A model file.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object, in SI units.")]
 
 
@@ -50,10 +55,7 @@ def _options(
 def run(
     file: Annotated[Path, typer.Argument(metavar="MODEL|SAVED", help="A model file, a saved network or an XDSL file.")],
     given: Given = None,
-    surveys: Annotated[
-        list[Path] | None,
-        typer.Option("--survey", metavar="FILE", help="Findings for a life, as CSV or xlsx. Repeatable."),
-    ] = None,
+    surveys: Surveys = None,
     target: Annotated[
         float | None, typer.Option(metavar="P", help="Say in which year of a life this annual probability is exceeded.")
     ] = None,
@@ -93,7 +95,7 @@ def run(
         check_report(report)
     if target is not None and not 0 < target < 1:
         raise InputError("--target: expected an annual probability between 0 and 1, such as 1e-4")
-    evidence = [*(given or ()), *(text for path in surveys or () for text in bnrel.survey(path))]
+    evidence = _evidence(given, surveys)
     if model:
         with _executor(workers, dask) as executor:
             network = bnrel.compile(model, given=evidence, executor=executor, cache=cache)
@@ -126,6 +128,80 @@ def solve(
     from bnrel.views.solution import solution_answer, solution_summary
 
     print(json_answer.to_json(solution_answer(solution)) if as_json else solution_summary(solution))
+
+
+@app.command()
+def plan(
+    file: ModelFile,
+    given: Given = None,
+    surveys: Surveys = None,
+    settings: Settings = None,
+    search: Annotated[bool, typer.Option(help="Whether to seek the best plan, besides costing the stated one.")] = True,
+    as_json: AsJson = False,
+) -> None:
+    """Cost a model's inspection plan, and find the cheapest for the years after any evidence."""
+    found = bnrel.plan(file, _overrides(settings), given=_evidence(given, surveys), search=search)
+
+    from bnrel.views import json_answer, plans
+
+    if as_json:
+        answer = {name: plans.plan_answer(own) for name, own in found.plans.items()}
+        print(json_answer.to_json(vars(found) | answer))
+    else:
+        print(plans.plans_summary(found.title, found.evidence, found.plans, found.annual_limit, found.assumptions))
+
+
+@app.command("next")
+def next_inspection(
+    file: ModelFile,
+    given: Given = None,
+    surveys: Surveys = None,
+    settings: Settings = None,
+    year: Annotated[int | None, typer.Option(metavar="N", help="The default is the first after the evidence.")] = None,
+    export: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write one decision as an influence diagram for GeNIe (.xdsl).")
+    ] = None,
+    inspection: Annotated[
+        str | None, typer.Option(metavar="NAME", help="The one to export. The default is that worth most.")
+    ] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Rank the inspections that could be made next, by the value of their information."""
+    model = bnrel.Model.read(file, _overrides(settings))
+
+    from bnrel.api.model import checked_model
+    from bnrel.atomic import check_outputs
+    from bnrel.formats.influence import check_diagram
+    from bnrel.views import json_answer, plans
+
+    if export:
+        check_diagram(export)
+        check_outputs([export], file)
+    elif inspection:
+        raise InputError("--inspection goes with --export")
+    if (planning := checked_model(model).problem.plan) and inspection and inspection not in planning.checks:
+        raise unknown("inspection", inspection, planning.checks)
+    found = bnrel.next_inspection(model, given=_evidence(given, surveys), year=year)
+    if export:
+        found.export(export, inspection)
+    if as_json:
+        answer = {key: getattr(found, key) for key in ("year", "evidence", "campaign_cost", "assumptions", "warnings")}
+        print(json_answer.to_json(answer | {"inspections": found.table.reset_index().to_dict("records")}))
+    else:
+        print(plans.values_summary(found.table, found.year, found.campaign_cost, found.assumptions))
+
+
+@app.command()
+def fatigue(file: ModelFile, settings: Settings = None, as_json: AsJson = False) -> None:
+    """Give each segment's yearly damage, and its fatigue life by the code."""
+    from bnrel.api.model import checked_model
+    from bnrel.views import json_answer
+    from bnrel.views.fatigue import fatigue_summary
+
+    model = bnrel.Model.read(file, _overrides(settings))
+    table, problem = bnrel.fatigue(model), checked_model(model).problem
+    answer = {"fatigue": table.to_dict("index"), "assumptions": problem.notes, "warnings": problem.warnings}
+    print(json_answer.to_json(answer) if as_json else fatigue_summary(problem))
 
 
 @app.command()
@@ -164,7 +240,7 @@ def fit(
 
 @app.command()
 def sweep(
-    file: Annotated[Path, typer.Argument(metavar="MODEL", help="A model file.")],
+    file: ModelFile,
     entry: Annotated[str, typer.Argument(metavar="PATH", help="The entry to vary, such as variables.diameter.")],
     values: Annotated[list[str], typer.Argument(metavar="VALUE...", help="Its values. Put -- before negative ones.")],
     target: Annotated[
@@ -204,6 +280,10 @@ def example(
         print(bnrel.example(name).read_text(encoding="utf-8"), end="")
     else:
         print("\n".join(f"{stem:<22}{read_yaml(path)['title']}" for stem, path in examples().items()))
+
+
+def _evidence(given: list[str] | None, surveys: list[Path] | None) -> list[str]:
+    return [*(given or ()), *(text for path in surveys or () for text in bnrel.survey(path))]
 
 
 def _answer(network: "bnrel.Network", target: float | None, as_json: bool) -> str:

@@ -1,16 +1,21 @@
 """Plots. Each takes a matplotlib Axes as ``ax``, or makes one, and returns it."""
 
+from collections.abc import Mapping
+
 from bnrel.api.life import life_of, with_node
 from bnrel.api.model import ModelOrPath, checked_model
 from bnrel.api.network import Network, posterior_of
+from bnrel.api.plan import Plan, Planning
 from bnrel.model.node_names import name_and_year
 from bnrel.views.plots import distributions, fragilities, moorings, rankings, scenario_tree, trusses
 from bnrel.views.plots import life as lives
+from bnrel.views.plots import plans as plan_costs
 from bnrel.views.plots.axes import Axes
 from bnrel.views.plots.metocean import metocean
 from bnrel.views.plots.sweep import sweep
 
 __all__ = [
+    "costs",
     "deterioration",
     "fragility",
     "importance",
@@ -67,6 +72,11 @@ def deterioration(network: Network, variable: str, ax: Axes | None = None, *, la
     """A variable's median and its 5% to 95% range in each year of a life, with its measurements."""
     posterior, node = with_node(network, variable, 1)
     return lives.deterioration(posterior, name_and_year(node)[0], ax, label)
+
+
+def costs(plans: Planning | Mapping[str, Plan], ax: Axes | None = None) -> Axes:
+    """The expected cost of each plan, split into inspection, repair and risk, with its 95% interval."""
+    return plan_costs.costs(plans.plans if isinstance(plans, Planning) else plans, ax)
 
 
 def mooring_plan(model: ModelOrPath, network: Network | None = None, ax: Axes | None = None) -> Axes:

@@ -1,0 +1,148 @@
+"""Inspection plans as users hold them."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import pandas as pd
+
+from bnrel.api.analysis import evidence_texts
+from bnrel.api.life import LifeNetwork
+from bnrel.api.model import ModelOrPath, checked_model
+from bnrel.api.network import warn_of
+from bnrel.compiler.planning.build import Judged, build_plans
+from bnrel.compiler.planning.outset import planning_of
+from bnrel.errors import within
+from bnrel.inference.posterior import Posterior
+from bnrel.model.planning.wording import entries_of
+from bnrel.model.strategy import PlanningProblem
+from bnrel.progress import progress_bar
+from bnrel.readers.yaml import as_yaml
+from bnrel.views import plans
+
+
+@dataclass(frozen=True)
+class Plan:
+    """One plan, as it was judged on lives of its own.
+
+    Attributes
+    ----------
+    entries
+        ``inspect``, ``replace``, ``repair_at``, ``follow_up`` and ``least_age``, as a model's ``plan`` takes them.
+    expected_cost, lower, upper
+        Discounted, with a 95% interval for the numerical error.
+    inspection_cost, repair_cost, risk
+        Its three parts.
+    inspections, repairs
+        How many are expected.
+    meets_limit
+        Whether every year is within the ``annual_limit``. None if there is none.
+    network
+        A chain of the years, from which its probabilities are read.
+    """
+
+    entries: Mapping[str, Any]
+    expected_cost: float
+    lower: float
+    upper: float
+    inspection_cost: float
+    repair_cost: float
+    risk: float
+    inspections: float
+    repairs: float
+    meets_limit: bool | None
+    network: LifeNetwork = field(repr=False)
+
+    @property
+    def inspect(self) -> Mapping[str, list[int]]:
+        return dict(self.entries["inspect"])
+
+    @property
+    def failure_probability(self) -> float:
+        """Over the years that are left."""
+        return self.network.failure().probability
+
+    def life(self) -> pd.DataFrame:
+        """The annual and the cumulative failure probability in each year, as ``LifeNetwork.life`` gives them."""
+        return self.network.life()
+
+
+@dataclass(frozen=True)
+class Planning:
+    """The model's ``stated`` plan, that of ``no_inspection``, and the ``best`` that was found, if it was sought.
+
+    They are for the years after ``now``, and their costs are discounted to the end of that year.
+    """
+
+    stated: Plan
+    no_inspection: Plan
+    best: Plan | None
+    now: int
+    annual_limit: float | None
+    title: str
+    evidence: tuple[str, ...]
+    assumptions: tuple[str, ...]
+    warnings: tuple[str, ...]
+
+    @property
+    def plans(self) -> dict[str, Plan]:
+        named = {"no_inspection": self.no_inspection, "stated": self.stated, "best": self.best}
+        return {name: own for name, own in named.items() if own}
+
+    def __repr__(self) -> str:
+        return plans.plans_summary(self.title, self.evidence, self.plans, self.annual_limit, ())
+
+    def _repr_html_(self) -> str:
+        return plans.plans_html(self.plans)
+
+
+def plan(
+    model: ModelOrPath,
+    overrides: Mapping[str, Any] | None = None,
+    *,
+    given: Iterable[str] = (),
+    search: bool = True,
+    progress: bool = True,
+) -> Planning:
+    """Cost a model's ``plan``, and ``search`` for the cheapest.
+
+    With evidence ``given``, such as a survey's, they are plans for the years after the last finding.
+    """
+    checked, evidence = checked_model(model, overrides), evidence_texts(given)
+    with within(checked.file), progress_bar(progress) as bar:
+        found, problem = build_plans(checked.problem, evidence, search, bar), planning_of(checked.problem)
+
+    def held(judged: Judged) -> Plan:
+        return _plan(judged, problem, checked.entries)
+
+    best, warnings = held(found.best) if found.best else None, list(found.warnings)
+    if best and best.meets_limit is False and not any(each.startswith("no plan") for each in warnings):
+        warnings.append("on fresh lives the best plan is just above the annual_limit; lower that, or the target_error")
+    warn_of(warnings)
+    stated, nothing, title = held(found.stated), held(found.no_inspection), checked.problem.title
+    return Planning(
+        stated, nothing, best, found.horizon.now, problem.limit, title, evidence, found.assumptions, tuple(warnings)
+    )
+
+
+def _plan(judged: Judged, problem: PlanningProblem, model: Mapping[str, Any]) -> Plan:
+    entries, costs = entries_of(judged.strategy, problem), judged.costs
+    assumptions = (f"The plan: {' '.join(plans.steps(entries))}", *judged.network.assumptions)
+    compiled = replace(
+        judged.network, assumptions=assumptions, inputs=as_yaml({**model, "plan": {**model["plan"], **entries}})
+    )
+    assert compiled.timeline
+    network = LifeNetwork(replace(Posterior.of(compiled), evidence=compiled.timeline.evidence), None)
+    return Plan(
+        entries=entries,
+        expected_cost=costs.total,
+        lower=max(costs.total - costs.error, 0.0),
+        upper=costs.total + costs.error,
+        inspection_cost=costs.inspection,
+        repair_cost=costs.repair,
+        risk=costs.risk,
+        inspections=costs.inspections,
+        repairs=costs.repairs,
+        meets_limit=bool(network.life()["annual"].max() <= problem.limit) if problem.limit else None,
+        network=network,
+    )
