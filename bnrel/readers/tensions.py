@@ -13,7 +13,7 @@ from bnrel.errors import LONGEST_WORD, InputError, unknown
 from bnrel.readers.tables import MAX_BYTES, Table, parse_table
 from bnrel.readers.text import read_bytes
 
-TIME = re.compile(r"(?i)t|time|times|zeit|seconds|(elapsed|sim|simulation)[ _]?time")
+TIME = re.compile(r"(?i)t|time|times|zeit|(elapsed|sim|simulation)[ _]?time")
 HEADING = re.compile(r"(?s)#?\s*(.*?)_?\s*(?:[\[(]\s*(.*?)\s*[\])])?")
 UNIT = re.compile(r"[\[(].*[\])]")
 TITLE_ROWS = 100  # that may stand above the headings
@@ -30,10 +30,10 @@ class Channels:
     column: Callable[[int], Array]
 
     def has(self, name: str) -> bool:
-        return name.lower() in map(str.lower, self.names[1:])
+        return name.replace(" ", "_").lower() in map(str.lower, self.names[1:])
 
     def position(self, name: str) -> int:
-        found = [i for i, own in enumerate(self.names) if i and own.lower() == name.lower()]
+        found = [i for i, own in enumerate(self.names) if i and own.lower() == name.replace(" ", "_").lower()]
         if not found:
             raise unknown("channel", name, self.names[1:])
         if any(not np.array_equal(self.column(i), self.column(found[0])) for i in found[1:]):
@@ -67,39 +67,48 @@ def _refuse_impossible_size(content: bytes) -> None:
 
 
 def _of_table(table: Table) -> Channels:
-    top, first = _headings(table)
-    headings, below = _joined(table.rows[top])[first:], list(table.below(top))
+    top, time = _headings(table)
+    headings, below = _joined(table.rows[top]), list(table.below(top))
     names, units = zip(*map(_name_and_unit, headings), strict=True)
-    if below and len(below[0][1]) > first and _is_word(table, below[0][1][first]):
-        stated = [cell.strip("[]() ") for cell in below.pop(0)[1][first:]]
+    if below and not _has_number(table, below[0][1]):
+        stated = [cell.strip("[]() ") for cell in below.pop(0)[1]]
         units = tuple(own or (stated[i] if i < len(stated) else "") for i, own in enumerate(units))
     if len(below) < FEWEST_ROWS:
         raise InputError("there are too few rows below the headings")
     width = len(_without_blank_end(headings))
     for line, row in below:
-        if (cells := len(_without_blank_end(row)) - first) > width or (table.is_spaced and cells < width):
+        if (cells := len(_without_blank_end(row))) > width or (table.is_spaced and cells < width):
             raise InputError(f"line {line}: has {cells} values, and there are {width} headings")
+    order = [time, *(i for i in range(width) if i != time)]
 
     def column(position: int) -> Array:
-        values = np.empty(len(below))
+        values, own = np.empty(len(below)), order[position]
         for i, (line, row) in enumerate(below):
-            cell = row[first + position] if first + position < len(row) else ""
+            cell = row[own] if own < len(row) else ""
             if (number := table.number(cell)) is None:
-                raise InputError(f"line {line}: {names[position]} is '{cell[:LONGEST_WORD]}', which is no number")
+                raise InputError(f"line {line}: {names[own]} is '{cell[:LONGEST_WORD]}', which is no number")
             values[i] = number
         return values
 
-    return Channels(names, units, column)
+    return Channels([names[i].replace(" ", "_") for i in order], [units[i] for i in order], column)
 
 
 def _headings(table: Table) -> tuple[int, int]:
-    """Their row, and the column of the time. Any before that, such as an index, are left out."""
+    """Their row, and the column of the time. A title may have that word too, so it is the last before the numbers."""
+    found = None
     for top, row in enumerate(table.rows[:TITLE_ROWS]):
         is_time = [bool(TIME.fullmatch(_name_and_unit(cell)[0])) for cell in _joined(row)]
-        rest = table.rows[top + 1 : top + FEWEST_ROWS]
-        if any(is_time[:-1]) and any(not _is_word(table, own[-1]) or not _is_word(table, own[0]) for own in rest):
-            return top, is_time.index(True)
-    raise InputError("no row of headings with a column named time, before those of the tensions")
+        if any(is_time) and len(is_time) > 1:
+            found = top, is_time.index(True)
+        elif found and all(table.number(cell) is not None for cell in row if cell):
+            break
+    if not found:
+        raise InputError("no row of headings with a column named time")
+    return found
+
+
+def _has_number(table: Table, row: Sequence[str]) -> bool:
+    return any(table.number(cell) is not None for cell in row)
 
 
 def _name_and_unit(heading: str) -> tuple[str, str]:
@@ -117,10 +126,6 @@ def _joined(row: Sequence[str]) -> list[str]:
         else:
             cells.append(cell)
     return cells
-
-
-def _is_word(table: Table, cell: str) -> bool:
-    return table.number(cell) is None
 
 
 def _without_blank_end(row: Sequence[str]) -> Sequence[str]:

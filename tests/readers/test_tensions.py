@@ -12,6 +12,7 @@ FORMS = {
     "units below": "Time,line_1\ns,kN\n0,10\n0.5,12.5\n1,11\n",
     "semicolons": "Time (s);line_1 (kN);\n0;10;\n0,5;12,5;\n1;11;\n",
     "an index first": ",time,line_1 [kN]\n0,0,10\n1,0.5,12.5\n2,1,11\n",
+    "time last": "Line 1 [kN],t\n10,0\n12.5,0.5\n11,1\n",
     "a comment": "# time line_1 [kN]\n0 10\n0.5 12.5\n1 11\n",
     "moordyn": "   Time   LINE_1\n    (s)   (kN)\n 0.0000  0.10000E+02\n 0.5000  0.12500E+02\n 1.0000  0.11000E+02\n",
     "openfast": "\nMade at this time by OpenFAST\n\nTime\tline_1\n(s)\t(kN)\n0\t1E1\n0.5\t1.25E1\n1\t11\n",
@@ -45,6 +46,7 @@ def test_every_form_gives_the_same_series(form, tmp_path):
         ("time a\n0 1\n1\n2 3\n", "line 3: has 1 values"),
         ("time,a\n0,1\n1,2,5\n2,3\n", "line 3: has 3 values"),
         ("time,a\n0,1\n1,NaN\n2,3\n", "line 3: a is 'NaN'"),
+        ("time,a\nn/a,1\n1,2\n2,3\n", "line 2: time is 'n/a'"),
         ("time,a\n0,1\n1,\n2,3\n", "line 3: a is ''"),
         ("time a\n0 1\n1 *********\n2 3\n", "no number"),
         ("time,a,A\n0,1,1\n1,2,3\n2,3,3\n", "stands twice"),
@@ -55,7 +57,7 @@ def test_every_form_gives_the_same_series(form, tmp_path):
 def test_a_damaged_table_is_refused_and_no_row_is_dropped(content, message, tmp_path):
     with pytest.raises(InputError, match=message):
         channels = read_channels(written(tmp_path, content))
-        channels.column(channels.position("a"))
+        channels.column(channels.position("a")), channels.column(0)
 
 
 @pytest.mark.parametrize("content", [b"", b"time,a\n0,1\n", outb()[:-5], outb(rows=2**30), outb(rows=-1)])
