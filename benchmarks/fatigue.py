@@ -1,7 +1,7 @@
 """bnrel's fatigue against rainflow counts of MoorDyn's tensions: ``python -m benchmarks.fatigue TABLE [FOLDER]``.
 
 The tables are lines, hulls and sites. Each takes up to half an hour, and the folder keeps the simulated series. The
-method was chosen on the seeds below 200, and has no fitted number.
+method was chosen, and its two numbers fitted, on the seeds below 300.
 """
 
 import sys
@@ -13,13 +13,14 @@ import numpy as np
 
 import bnrel
 from benchmarks import time_domain
-from benchmarks.sea import HOUR, HULLS, LINES, kept, tension_in
-from benchmarks.sea_conditions import UNSEEN, hull_condition, line_condition
+from benchmarks.sea import HOUR, LINES, kept, tension_in
+from benchmarks.sea_conditions import hull_condition, line_condition
 from benchmarks.time_domain import STEP, Record, Weather
 from bnrel.api.model import checked_model
 from bnrel.physics.fatigue import counted
 from bnrel.physics.mooring.cycles import SeaCycles
 
+UNSEEN, HULLS = 300, 9  # the first seed, and the conditions
 HEIGHTS, HOURS = (1.5, 9), 3
 RINGING = 4.0  # rad/s. Above it, MoorDyn's lines ring as their nodes strike the seabed one by one.
 CHAIN, ROPE = 3, 5  # exponents

@@ -9,6 +9,10 @@ from bnrel.physics.fatigue import Band, drag_factor, spectral_moment
 from bnrel.physics.mooring.sea_state import Loads, MooringInSea, Ride
 
 PEAK_TIME = 3600.0  # s, in which the peak is taken that tells how far a tension is from Gaussian
+# A line that is all drag peaks at so many standard deviations, and the drag's factor has allowed for that. What is
+# beyond comes from a catenary that stiffens. The ranges grow as a power of it, which was fitted to MoorDyn's damage on
+# the conditions of benchmarks/fatigue.py with seeds below 300.
+OF_DRAG, STIFFENING = 4.4, 2 / 3
 
 
 @dataclass(frozen=True)
@@ -30,7 +34,8 @@ class SeaCycles:
         """In one second, at the segment's worst place. It has the frequencies and the slow part of its line's top."""
         top = self.ride.lines[:, line]
         waves = Band(self.ride.wave_stds[:, line, segment], top["wave_frequency"])
-        return spectral_moment(waves, Band(top["slow_std"], top["slow_frequency"]), self.m)
+        stiffening = np.maximum(self.peak_score(line) / OF_DRAG, 1.0) ** (STIFFENING * self.m)
+        return np.asarray(stiffening * spectral_moment(waves, Band(top["slow_std"], top["slow_frequency"]), self.m))
 
     def spread(self, line: int) -> Array:
         """The standard deviation of its tension, over the mean."""
