@@ -172,7 +172,8 @@ def next_inspection(
     from bnrel.api.model import checked_model
     from bnrel.atomic import check_outputs
     from bnrel.formats.influence import check_diagram
-    from bnrel.views import json_answer, plans
+    from bnrel.views import json_answer
+    from bnrel.views.next_inspection import values_summary
 
     if export:
         check_diagram(export)
@@ -188,7 +189,7 @@ def next_inspection(
         answer = {key: getattr(found, key) for key in ("year", "evidence", "campaign_cost", "assumptions", "warnings")}
         print(json_answer.to_json(answer | {"inspections": found.table.reset_index().to_dict("records")}))
     else:
-        print(plans.values_summary(found.table, found.year, found.campaign_cost, found.assumptions))
+        print(values_summary(found.table, found.year, found.campaign_cost, found.assumptions))
 
 
 @app.command()

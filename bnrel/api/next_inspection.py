@@ -15,7 +15,7 @@ from bnrel.compiler.planning.information import Decisions, build_decisions
 from bnrel.errors import unknown, within
 from bnrel.formats.influence import check_diagram, to_influence_diagram
 from bnrel.progress import progress_bar
-from bnrel.views import plans
+from bnrel.views.next_inspection import value_table, values_summary
 
 
 class NextInspection:
@@ -37,7 +37,7 @@ class NextInspection:
             found.assumptions,
             found.warnings,
         )
-        self.table: pd.DataFrame = plans.value_table(found.decisions)
+        self.table: pd.DataFrame = value_table(found.decisions)
         self.campaign_cost = found.decisions[0].campaign_cost
         self._decisions = {each.inspection: each for each in found.decisions}
 
@@ -51,7 +51,7 @@ class NextInspection:
         write_atomically(Path(path), to_influence_diagram(self._decisions[name], notes))
 
     def __repr__(self) -> str:
-        return plans.values_summary(self.table, self.year, self.campaign_cost, ())
+        return values_summary(self.table, self.year, self.campaign_cost, ())
 
     def _repr_html_(self) -> Any:
         return f"<p>At the end of year {self.year}</p>{self.table._repr_html_()}"

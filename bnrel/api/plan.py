@@ -4,8 +4,6 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-import pandas as pd
-
 from bnrel.api.analysis import evidence_texts
 from bnrel.api.life import LifeNetwork
 from bnrel.api.model import ModelOrPath, checked_model
@@ -22,49 +20,10 @@ from bnrel.views import plans
 
 
 @dataclass(frozen=True)
-class Plan:
-    """One plan, as it was judged on lives of its own.
+class Plan(plans.CostedPlan):
+    """An inspection plan with its costs. Its probabilities are read from its ``network``, a chain of the years."""
 
-    Attributes
-    ----------
-    entries
-        ``inspect``, ``replace``, ``repair_at``, ``follow_up`` and ``least_age``, as a model's ``plan`` takes them.
-    expected_cost, lower, upper
-        Discounted, with a 95% interval for the numerical error.
-    inspection_cost, repair_cost, risk
-        Its three parts.
-    inspections, repairs
-        How many are expected.
-    meets_limit
-        Whether every year is within the ``annual_limit``. None if there is none.
-    network
-        A chain of the years, from which its probabilities are read.
-    """
-
-    entries: Mapping[str, Any]
-    expected_cost: float
-    lower: float
-    upper: float
-    inspection_cost: float
-    repair_cost: float
-    risk: float
-    inspections: float
-    repairs: float
-    meets_limit: bool | None
-    network: LifeNetwork = field(repr=False)
-
-    @property
-    def inspect(self) -> Mapping[str, list[int]]:
-        return dict(self.entries["inspect"])
-
-    @property
-    def failure_probability(self) -> float:
-        """Over the years that are left."""
-        return self.network.failure().probability
-
-    def life(self) -> pd.DataFrame:
-        """The annual and the cumulative failure probability in each year, as ``LifeNetwork.life`` gives them."""
-        return self.network.life()
+    network: LifeNetwork = field(repr=False, compare=False)
 
 
 @dataclass(frozen=True)
@@ -144,5 +103,7 @@ def _plan(judged: Judged, problem: PlanningProblem, model: Mapping[str, Any]) ->
         inspections=costs.inspections,
         repairs=costs.repairs,
         meets_limit=bool(network.life()["annual"].max() <= problem.limit) if problem.limit else None,
+        failure=network.failure(),
+        _life=network.life(),
         network=network,
     )

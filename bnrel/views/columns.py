@@ -1,7 +1,7 @@
 """Tables for the terminal."""
 
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 Lines = list[str]
 
@@ -23,6 +23,11 @@ def section(title: str, headings: Sequence[str], rows: Sequence[Sequence[str]]) 
     if not rows:
         return []
     return [title, *columns([("", *headings), *rows] if headings else rows)]
+
+
+def page(sections: Iterable[Lines]) -> str:
+    """With a blank line between those that are not empty."""
+    return "\n\n".join("\n".join(lines) for lines in sections if lines)
 
 
 def wrapped(title: str, texts: Sequence[str]) -> Lines:

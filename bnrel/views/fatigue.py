@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 
 from bnrel.model.problem import Problem
-from bnrel.views.columns import Lines, section, wrapped
+from bnrel.views.columns import Lines, page, section, wrapped
 
 TITLE = "Fatigue by the curves as stated, with a Miner's sum of 1"
 HEADINGS = ("", "damage in a year", "fatigue life", "over the service life")
@@ -37,4 +37,4 @@ def fatigue_section(yearly_damage: Mapping[str, float], years: int, most: int | 
 def fatigue_summary(problem: Problem) -> str:
     assert problem.life
     sections = fatigue_section(problem.yearly_damage, problem.life.years), wrapped("Assumed", problem.notes)
-    return "\n\n".join(map("\n".join, sections))
+    return page(sections)

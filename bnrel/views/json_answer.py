@@ -9,7 +9,7 @@ from typing import Any
 from bnrel.inference.evidence_checks import check_evidence, check_nodes
 from bnrel.inference.posterior import Posterior
 from bnrel.inference.questions import marginals, scenarios
-from bnrel.inference.questions.failure import failure
+from bnrel.inference.questions.failure import Failure, failure
 from bnrel.inference.questions.parameter_uncertainty import parameter_uncertainty
 from bnrel.inference.state_intervals import SampleAnswers
 
@@ -19,7 +19,7 @@ MOST_SCENARIOS = 20
 def network_answer(posterior: Posterior) -> dict[str, Any]:
     compiled = posterior.compiled
     answer: dict[str, Any] = {"title": compiled.title, "evidence": posterior.evidence, "period": compiled.period}
-    answer["failure"] = _failure(posterior) if compiled.has_system else None
+    answer["failure"] = failure_entry(failure(posterior)) if compiled.has_system else None
     if compiled.epistemic:
         found = parameter_uncertainty(posterior)
         answer["parameter_uncertainty"] = vars(found) | {"parameters": found.parameters.to_dict("index")}
@@ -39,8 +39,7 @@ def to_json(answer: Any) -> str:
     return json.dumps(_finite(answer), indent=1, allow_nan=False)
 
 
-def _failure(posterior: Posterior) -> dict[str, float]:
-    found = failure(posterior)
+def failure_entry(found: Failure) -> dict[str, float]:
     return {"probability": found.probability, "beta": found.beta, "lower": found.lower, "upper": found.upper}
 
 

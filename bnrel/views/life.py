@@ -13,8 +13,9 @@ from bnrel.inference.questions.marginals import evidence_probability
 from bnrel.markup import html_table
 from bnrel.model.node_names import name_and_year
 from bnrel.model.quantities.units import ONE
-from bnrel.views.columns import section, wrapped
+from bnrel.views.columns import page, section, wrapped
 from bnrel.views.fatigue import fatigue_lives, fatigue_section
+from bnrel.views.json_answer import failure_entry
 
 MOST_YEARS, MOST_PARTS, MOST_VARIABLES, MOST_EVIDENCE = 30, 6, 13, 4  # that are shown
 ROUGH = 2.0  # the ratio of the ends of an interval, beyond which a figure is not shown
@@ -37,13 +38,13 @@ def life_summary(posterior: Posterior, target: float | None) -> str:
         section(f"Mean and standard deviation{more}", (), variables[:MOST_VARIABLES]),
         wrapped("Assumed", compiled.assumptions),
     ]
-    return "\n\n".join("\n".join(lines) for lines in sections if lines)
+    return page(sections)
 
 
 def life_answer(posterior: Posterior, target: float | None) -> dict[str, Any]:
-    compiled, table, found = posterior.compiled, life.risks(posterior), failure(posterior)
+    compiled, table = posterior.compiled, life.risks(posterior)
     answer: dict[str, Any] = {"title": compiled.title, "evidence": posterior.evidence, "period": compiled.period}
-    answer["failure"] = {key: getattr(found, key) for key in ("probability", "beta", "lower", "upper")}
+    answer["failure"] = failure_entry(failure(posterior))
     answer["evidence_probability"] = evidence_probability(posterior)
     answer["life"] = table.reset_index().to_dict("records")
     if target is not None:

@@ -1,28 +1,72 @@
-"""Inspection plans, and the value of the next inspection, as the terminal, JSON and a notebook show them."""
+"""An inspection plan with its costs: its record, and how the terminal, JSON and a notebook show it."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from html import escape
 from typing import Any
 
 import pandas as pd
 
-from bnrel.inference.questions.decision import choice
 from bnrel.inference.questions.failure import Failure
-from bnrel.markup import Table, html_table
-from bnrel.tables.decision import Decision
-from bnrel.views.columns import section, wrapped
+from bnrel.markup import html_table
+from bnrel.views.columns import page, section, wrapped
+from bnrel.views.json_answer import failure_entry
 
 COST_HEADINGS = ("", "cost", "95% interval", "inspection", "repair", "risk", "failure", "worst year")
-VALUE_HEADINGS = ("", "value", "95% interval", "cost", "net", "repairs", "repair if")
-MOST_SHOWN = 20  # inspections
 JSON_KEYS = ("expected_cost", "lower", "upper", "inspection_cost", "repair_cost", "risk", "inspections", "repairs")
+
+
+@dataclass(frozen=True)
+class CostedPlan:
+    """One plan, as it was judged on lives of its own.
+
+    Attributes
+    ----------
+    entries
+        ``inspect``, ``replace``, ``repair_at``, ``follow_up`` and ``least_age``, as a model's ``plan`` takes them.
+    expected_cost, lower, upper
+        Discounted, with a 95% interval for the numerical error.
+    inspection_cost, repair_cost, risk
+        Its three parts.
+    inspections, repairs
+        How many are expected.
+    meets_limit
+        Whether every year is within the ``annual_limit``. None if there is none.
+    failure
+        Over the years that are left.
+    """
+
+    entries: Mapping[str, Any]
+    expected_cost: float
+    lower: float
+    upper: float
+    inspection_cost: float
+    repair_cost: float
+    risk: float
+    inspections: float
+    repairs: float
+    meets_limit: bool | None
+    failure: Failure
+    _life: pd.DataFrame = field(repr=False, compare=False)
+
+    @property
+    def inspect(self) -> Mapping[str, list[int]]:
+        return dict(self.entries["inspect"])
+
+    @property
+    def failure_probability(self) -> float:
+        return self.failure.probability
+
+    def life(self) -> pd.DataFrame:
+        """The annual and the cumulative failure probability in each year, as ``LifeNetwork.life`` gives them."""
+        return self._life.copy()
 
 
 def money(amount: float) -> str:
     return f"{amount:,.0f}" if abs(amount) >= 1e4 else f"{amount:.4g}"
 
 
-def cost_rows(plans: Mapping[str, Any]) -> list[tuple[str, ...]]:
+def cost_rows(plans: Mapping[str, CostedPlan]) -> list[tuple[str, ...]]:
     return [
         (
             name.replace("_", " "),
@@ -61,7 +105,11 @@ def steps(entries: Mapping[str, Any]) -> list[str]:
 
 
 def plans_summary(
-    title: str, evidence: Sequence[str], plans: Mapping[str, Any], limit: float | None, assumptions: Sequence[str]
+    title: str,
+    evidence: Sequence[str],
+    plans: Mapping[str, CostedPlan],
+    limit: float | None,
+    assumptions: Sequence[str],
 ) -> str:
     above = [name.replace("_", " ") for name, plan in plans.items() if plan.meets_limit is False]
     sections = [
@@ -72,74 +120,24 @@ def plans_summary(
         *(wrapped(f"The {name} plan", steps(plan.entries)) for name, plan in _active(plans)),
         wrapped("Assumed", assumptions),
     ]
-    return "\n\n".join("\n".join(lines) for lines in sections if lines)
+    return page(sections)
 
 
-def plans_html(plans: Mapping[str, Any]) -> str:
+def plans_html(plans: Mapping[str, CostedPlan]) -> str:
     words = [f"<p>The {name} plan: {escape(' '.join(steps(plan.entries)))}</p>" for name, plan in _active(plans)]
     return f"<div>{html_table(cost_rows(plans), COST_HEADINGS)}{''.join(words)}</div>"
 
 
-def _active(plans: Mapping[str, Any]) -> list[tuple[str, Any]]:
+def _active(plans: Mapping[str, CostedPlan]) -> list[tuple[str, CostedPlan]]:
     return [(name, plans[name]) for name in ("stated", "best") if name in plans]
 
 
-def plan_answer(plan: Any) -> dict[str, Any]:
-    failure: Failure = plan.network.failure()
+def plan_answer(plan: CostedPlan) -> dict[str, Any]:
     return {
         **plan.entries,
         **{key: getattr(plan, key) for key in JSON_KEYS},
-        "failure_probability": failure.probability,
-        "failure": {key: getattr(failure, key) for key in ("probability", "beta", "lower", "upper")},
+        "failure_probability": plan.failure_probability,
+        "failure": failure_entry(plan.failure),
         "meets_limit": plan.meets_limit,
         "life": plan.life().reset_index().to_dict("records"),
     }
-
-
-def value_table(decisions: Sequence[Decision]) -> pd.DataFrame:
-    """The greatest net value first."""
-    rows = {}
-    for decision in decisions:
-        found = choice(decision)
-        rows[decision.inspection] = {
-            "value": found.value,
-            "lower": max(found.value - decision.error, 0.0),
-            "upper": found.value + decision.error,
-            "cost": decision.inspection_cost,
-            "net": found.value - decision.inspection_cost,
-            "repair_probability": float(decision.chances @ found.repairs),
-            "repair_if": _repair_if(decision.findings, found.repairs.tolist()),
-            "repair_unseen": found.repairs_blind,
-        }
-    table = pd.DataFrame.from_dict(rows, orient="index").sort_values("net", ascending=False, kind="stable")
-    return Table(table.rename_axis("inspection"))
-
-
-def _repair_if(findings: Sequence[str], repairs: Sequence[bool]) -> str:
-    if all(repairs) or not any(repairs):
-        return "always" if all(repairs) else "never"
-    first = repairs.index(True)
-    if all(repairs[first:]) and " to " in findings[first]:  # a range of readings, from its better end
-        return f"worse than {findings[first].partition(' to ')[0]}"
-    return ", or ".join(finding for finding, is_repaired in zip(findings, repairs, strict=True) if is_repaired)
-
-
-def values_summary(table: pd.DataFrame, year: int, campaign_cost: float, assumptions: Sequence[str]) -> str:
-    rows = [
-        (
-            str(name),
-            money(own["value"]),
-            f"{money(own['lower'])} to {money(own['upper'])}",
-            money(own["cost"]),
-            money(own["net"]),
-            f"{own['repair_probability']:.2g}",
-            own["repair_if"],
-        )
-        for name, own in table.head(MOST_SHOWN).iterrows()
-    ]
-    notes = [f"A campaign costs {money(campaign_cost)} besides."] * bool(campaign_cost)
-    if unseen := list(table.index[table["repair_unseen"]]):
-        notes.append(f"With no inspection it is best to repair what these look at: {', '.join(unseen)}.")
-    title = f"What each inspection is worth at the end of year {year}"
-    sections = section(title, VALUE_HEADINGS[1:], rows), notes, wrapped("Assumed", assumptions)
-    return "\n\n".join("\n".join(lines) for lines in sections if lines)

@@ -18,7 +18,7 @@ from bnrel.probability.storm_fit import CHECKED_PERIOD, StormFit
 from bnrel.probability.wave_fit import MetoceanFit
 from bnrel.readers.times import SECONDS_PER_HOUR
 from bnrel.tables.node import Role
-from bnrel.views.columns import Lines, columns, section, wrapped
+from bnrel.views.columns import Lines, columns, page, section, wrapped
 
 ROWS = 5  # of one table
 LONGEST_NAME = 70  # characters
@@ -31,7 +31,7 @@ def network_summary(posterior: Posterior) -> str:
     else:
         sections.append(_likeliest_states(posterior))
     sections.append(wrapped("Assumed", posterior.compiled.assumptions))
-    return "\n\n".join("\n".join(lines) for lines in sections if lines)
+    return page(sections)
 
 
 def sweep_summary(entry: str, rows: Sequence[Mapping[str, Any]]) -> str:

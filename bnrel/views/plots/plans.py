@@ -1,11 +1,10 @@
 """The expected cost of each plan, in its parts."""
 
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 
-from bnrel.views.plans import money
+from bnrel.views.plans import CostedPlan, money
 from bnrel.views.plots.axes import BLUE, GRID_ALPHA, ORANGE, RED, Axes, axes_or_new, literal
 
 PARTS = {"inspection_cost": ("inspection", BLUE), "repair_cost": ("repair", ORANGE), "risk": ("risk of failure", RED)}
@@ -13,7 +12,7 @@ WIDTH, ROW, MARGIN = 6.4, 0.55, 1.3  # inches
 ROOM = 1.18  # times the longest bar, for its label
 
 
-def costs(plans: Mapping[str, Any], ax: Axes | None = None) -> Axes:
+def costs(plans: Mapping[str, CostedPlan], ax: Axes | None = None) -> Axes:
     ax, rows = axes_or_new(ax, (WIDTH, MARGIN + ROW * len(plans))), np.arange(len(plans))
     left = np.zeros(len(plans))
     for key, (label, colour) in PARTS.items():
