@@ -15,19 +15,16 @@ from bnrel.model.inspections import Gauging
 
 
 class Item(NamedTuple):
-    """It is named after the first of its ``parts``: components and limit states.
+    """Its ``parts`` are components and limit states, and a repair draws its ``variables`` again.
 
-    A repair draws its ``variables`` again. ``owned`` is what ages with it, and belongs to no one component.
+    ``owned`` are the limit states and inspections that go by its age, and belong to no one component.
     """
 
+    name: str
     parts: tuple[str, ...]
     variables: tuple[str, ...]
     owned: tuple[str, ...]
     cost: float
-
-    @property
-    def name(self) -> str:
-        return self.parts[0]
 
     @property
     def clock(self) -> str:

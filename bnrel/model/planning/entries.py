@@ -55,17 +55,17 @@ def read_plan(entries: Mapping[str, Any], problem: Problem, scope: Scope) -> Pla
     with within("plan.costs"):
         costs = _costs_of_inspections(plan.costs, problem, scope)
         groups = grouped(dependence, costs)
-        repair = _costs_of_repairs(plan.costs, groups, scope)
-        items = {parts[0]: dependence.item(parts, own, repair[parts[0]]) for parts, own in groups.items()}
+        names = {parts: dependence.name_of(parts, own) for parts, own in groups.items()}
+        repair = _costs_of_repairs(plan.costs, list(names.values()), scope)
+        items = {name: dependence.item(parts, groups[parts], repair[name]) for parts, name in names.items()}
         campaign, failure = _cost({CAMPAIGN: 0, **plan.costs}, CAMPAIGN, scope), _cost(plan.costs, FAILURE, scope)
     methods = {copy: name for name, copies in problem.copies.items() for copy in copies}
     checks = {}
     for name, cost in costs.items():
         method = methods.get(name, name)
-        checks[name] = Check(name, method, dependence.parts_of(name)[0], cost, problem.gaugings.get(method))
+        checks[name] = Check(name, method, names[dependence.parts_of(name)], cost, problem.gaugings.get(method))
     stated = _strategy(plan, problem, items, checks, scope)
-    in_use = {check.item for check in checks.values()} | {name for name, _ in stated.replacements}
-    doubts = tuple(dependence.doubts({name: item for name, item in items.items() if name in in_use or not checks}))
+    doubts = tuple(dependence.doubts(items))
     notes = tuple(_notes(problem, items, checks))
     return PlanningProblem(
         items, checks, campaign, failure, plan.discount_rate, plan.annual_limit, stated, notes, doubts
@@ -101,10 +101,8 @@ def _costs_of_inspections(costs: Mapping[str, Any], problem: Problem, scope: Sco
     return {name: found[name] for name in inspections if name in found}
 
 
-def _costs_of_repairs(
-    costs: Mapping[str, Any], groups: Mapping[tuple[str, ...], Any], scope: Scope
-) -> dict[str, float]:
-    names, stated = [parts[0] for parts in groups], costs.get(REPAIR)
+def _costs_of_repairs(costs: Mapping[str, Any], names: list[str], scope: Scope) -> dict[str, float]:
+    stated = costs.get(REPAIR)
     if not isinstance(stated, Mapping):
         return dict.fromkeys(names, _cost(costs, REPAIR, scope))
     with within(REPAIR):
@@ -124,6 +122,9 @@ def _strategy(
             visits |= {(copy, year) for copy in own for year in _within_life(years, scope)}
     for name, years in plan.replace.items():
         with within(f"plan.replace.{name}"):
+            for item in items.values():
+                if name in item.parts and name != item.name:
+                    raise InputError(f"{name} is renewed only as a part of {item.name}; name that")
             if name not in items:
                 raise unknown("component or limit state", name, items)
             replacements |= {(name, year) for year in _within_life(years, scope)}
@@ -183,6 +184,7 @@ def _notes(problem: Problem, items: Mapping[str, Item], checks: Mapping[str, Che
         item = items[check.item]
         drawn = f", and draws {listed(item.variables, MOST_LISTED)} again" if item.variables else ""
         alike = ", and likewise for each component" * (method != check.name)
-        yield f"A repair after {check.name} makes {listed(item.parts, MOST_LISTED)} new{drawn}{alike}."
+        as_one = f", as {item.name} and for one repair's cost" * (item.name not in item.parts)
+        yield f"A repair after {check.name} makes {listed(item.parts, MOST_LISTED)} new{as_one}{drawn}{alike}."
     if unused := [name for name in (*problem.inspections, *problem.measurements) if name not in checks]:
         yield f"These have no cost, and are in no plan: {listed(unused, MOST_LISTED)}."

@@ -4,7 +4,7 @@ One that is per component renews that component. Any other renews all the compon
 what it reads, with the variables that nothing else depends on. What is epistemic, yearly or behind a load stays.
 """
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
 
 from bnrel.errors import InputError, listed
 from bnrel.model.life import CLOCKS, YEAR_NUMBER
@@ -45,23 +45,27 @@ class Dependence:
         part = self.problem.owners.get(part, part)
         return (part, *(name for name in self.problem.limit_states if self.problem.owners.get(name) == part))
 
-    def item(self, parts: tuple[str, ...], inspections: Collection[str], cost: float) -> Item:
+    def name_of(self, parts: tuple[str, ...], inspections: Sequence[str]) -> str:
+        """Several parts go by the inspection that joins them."""
+        return parts[0] if parts == self.with_own(parts[0]) else f"{inspections[0]}_group"
+
+    def item(self, parts: tuple[str, ...], inspections: Sequence[str], cost: float) -> Item:
         problem, life = self.problem, self.problem.life
         assert life
-        owned = {name for name, owner in problem.owners.items() if owner in parts}
+        drawn = {name for name, owner in problem.owners.items() if owner in parts}
         common = [name for name in inspections if name not in problem.owners]
         if common or parts[0] not in problem.components:
             read = self._behind([self.inspections[name] for name in common]).union(*map(self.behind.__getitem__, parts))
             of_others = self.behind_loads.union(*(self.behind[part] for part in self.parts if part not in parts))
-            owned |= {*common, *(read - of_others - set(problem.epistemic))}
-        owned |= problem.limit_states.keys() & parts
-        variables = tuple(name for name in problem.random if name in owned and name not in life.yearly)
+            drawn |= read - of_others - set(in_order(problem.variables, problem.epistemic))
+        variables = tuple(name for name in problem.random if name in drawn and name not in life.yearly)
         for pair in problem.correlations:
             if len(pair.intersection(variables)) == 1:
                 raise InputError(
                     f"of {' and '.join(sorted(pair))}, which are correlated, a repair draws only one again"
                 )
-        return Item(parts, variables, tuple(sorted(owned - problem.owners.keys())), cost)
+        owned = (*common, *(part for part in parts if part in problem.limit_states and part not in problem.owners))
+        return Item(self.name_of(parts, inspections), parts, variables, owned, cost)
 
     def doubts(self, items: Mapping[str, Item]) -> Iterator[str]:
         by_year = [name for name, item in items.items() if any(self._reads_year(part) for part in item.parts)]
