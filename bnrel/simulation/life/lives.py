@@ -167,6 +167,7 @@ def _when_new(course: Course, lasting: Values) -> Branches:
         life=life,
         specimen=life.copy(),
         weight=np.ones(len(life)),
+        weather=np.zeros(len(life), int),
         generation=np.zeros(len(life), int),
         history=np.zeros((len(life), len(course.schedule.parts)), np.int8),
         is_idle=np.zeros(by_component, bool),

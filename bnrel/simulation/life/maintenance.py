@@ -20,8 +20,6 @@ from bnrel.simulation.life.schedule import NEVER_FAILED, REPLACED, is_out
 from bnrel.simulation.life.space import Specimens, Values
 from bnrel.simulation.life.upkeep import Ledger, Upkeep, chances, indication
 
-SUSPECT_SHARE = 0.2  # of a repair's weight, at most. With more, the weights that the costs rest on grow uneven.
-
 
 def maintained(year: int, course: Course, branches: Branches, specimens: Specimens) -> Start:
     """The specimens that no branch has are dropped."""
@@ -46,7 +44,7 @@ def _inspected(
 ) -> tuple[Array, Array]:
     """Each item's chance of a repair, and the readings that are then due. A component that is out is always found."""
     space, upkeep, strategy = course.space, ledger.upkeep, ledger.upkeep.strategy
-    weather = course.weather.scores[course.weather.ordinary(year, branches.life)]
+    weather = space.weather(course.weather.scores[branches.weather], year, course.draws, branches.life)
     values = Values(space, specimens).aged(year, year).under(weather, branches.specimen)
     components = len(upkeep.components)
     is_removed = branches.is_idle & course.schedule.absent[year, :components]
@@ -82,7 +80,7 @@ def _split(course: Course, upkeep: Upkeep, branches: Branches, chance: Array) ->
     suspect = position == _pick(as_suspect, rng)[:, None]
 
     some = is_first.sum(1)
-    shares = np.concatenate([passing[:, -1], some, SUSPECT_SHARE * some * as_suspect.any(1)])
+    shares = np.concatenate([passing[:, -1], some, upkeep.suspect_share * some * as_suspect.any(1)])
     renewed = np.where(is_new, RENEWED, branches.vintage)
     vintage = np.concatenate([branches.vintage, renewed, np.where(suspect, SUSPECT, renewed)]).astype(np.int8)
     rows = np.flatnonzero(shares > TINY)
@@ -120,4 +118,4 @@ def _draw_anew(
             ratio[rows] += as_suspect[rows, number] * np.exp(suspects.log_ratio(scores))
         specimens.scores[np.ix_(rows, axes)] = scores
         specimens.born[rows[:, None], [space.clocks.index(clock) for clock in space.clocks_of(item)]] = year
-    return 1 / (1 + SUSPECT_SHARE * ratio)
+    return 1 / (1 + upkeep.suspect_share * ratio)

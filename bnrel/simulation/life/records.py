@@ -28,6 +28,7 @@ class Branches(Rows):
     life: Array
     specimen: Array
     weight: Array
+    weather: Array  # that it met last
     generation: Array  # of its storms
     history: Array  # (branches, parts)
     is_idle: Array  # (branches, components): out, but by a removal or an accident, which does not count

@@ -16,6 +16,7 @@ from bnrel.simulation.life.space import Values
 from bnrel.simulation.sampling.gaussian_mixture import GaussianMixture
 
 INSPECTION_COST, REPAIR_COST, INSPECTIONS, REPAIRS = WORK = range(4)  # the first two are discounted
+SUSPECT_SHARE = 0.2  # of a repair's weight, at most. With more, the weights that the costs rest on grow uneven.
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +32,7 @@ class Upkeep:
     items: Sequence[Item]
     strategy: Strategy
     suspects: Mapping[str, GaussianMixture]
+    suspect_share: float = SUSPECT_SHARE
 
     @cached_property
     def checks(self) -> list[Check]:
@@ -45,12 +47,19 @@ class Upkeep:
         """(items, components)."""
         return np.array([np.isin(self.components, item.parts) for item in self.items]).reshape(len(self.items), -1)
 
+    @cached_property
+    def component_costs(self) -> list[float]:
+        """Of replacing each by itself. Those of one item share its cost."""
+        own = [(item, [part for part in item.parts if part in self.components]) for item in self.problem.items.values()]
+        costs = {part: item.cost / len(parts) for item, parts in own for part in parts}
+        return [costs[name] for name in self.components]
+
     def number_of(self, item: str) -> int:
         return [each.name for each in self.items].index(item)
 
     def acts_in(self, year: int, branches: Branches) -> bool:
         is_stated = year in self.strategy.campaigns or any(own == year for _, own in self.strategy.replacements)
-        return is_stated or bool(year and (branches.due == year).any())
+        return bool(len(branches.life) and (is_stated or (year and (branches.due == year).any())))
 
 
 def indication(check: Check, values: Values) -> Array:
@@ -100,8 +109,7 @@ class Ledger:
     def charge_replacements(self, year: int, branches: Branches, is_due: Array) -> None:
         """Of lost components, (branches, components), which ``structure.repair`` replaces whatever the plan."""
         if year >= self.upkeep.horizon.first_repair:
-            costs = {part: item.cost for item in self.upkeep.problem.items.values() for part in item.parts}
-            self.charge_repairs(year, branches, is_due, [costs[name] for name in self.upkeep.components])
+            self.charge_repairs(year, branches, is_due, self.upkeep.component_costs)
 
     def _add(self, kind: int, branches: Branches, amount: Array) -> None:
         self.work[:, kind] += np.bincount(branches.life, branches.weight * amount, len(self.work))

@@ -50,7 +50,9 @@ def _with_no_cascade(roots: Roots, year: int, root: Array) -> Result:
     allowed = _agrees(roots.course, year, endings)
     endings, root = endings.take(allowed), root[allowed]
     going_on = np.flatnonzero(~endings.failed)
-    branches = replace(roots.branches.take(roots.branch[root[going_on]]), origin=going_on)
+    branches = replace(
+        roots.branches.take(roots.branch[root[going_on]]), origin=going_on, weather=endings.weather[going_on]
+    )
     return Result(endings, Losses.among(endings, endings.weight, np.zeros_like(endings.history)), branches)
 
 
@@ -132,6 +134,7 @@ class StructureInYear:
             life=going_on.life,
             specimen=going_on.specimen,
             weight=going_on.weight,
+            weather=going_on.weather,
             generation=roots.branches.generation[branch] + roots.is_stormy[stage.twigs.root[twig]],
             history=going_on.history,
             is_idle=roots.branches.is_idle.take(branch, 0),
