@@ -59,9 +59,10 @@ def to_influence_diagram(decision: Decision, notes: Sequence[str]) -> bytes:
 
 def _parts(decision: Decision) -> Iterator[Part]:
     """GeNIe wants two states or more, so a finding that is certain has another beside it."""
-    findings, chances, failures = list(decision.findings), decision.chances, decision.failures
+    findings, chances, rows = list(decision.findings), decision.chances, np.arange(len(decision.findings))
     if len(findings) == 1:
-        findings, chances, failures = [*findings, "other"], np.append(chances, 0.0), failures.repeat(2, 0)
+        findings, chances, rows = [*findings, "other"], np.append(chances, 0.0), rows.repeat(2)
+    failures, later = decision.failures[rows], decision.later_repairs[rows]
     count, when = len(findings), f"at the end of year {decision.year}"
     shown = np.stack([np.eye(count + 1)[[0] * count], np.eye(count + 1)[1:]])
     years = [*(f"year {decision.year + i}" for i in range(1, len(decision.losses))), NO_LOSS]
@@ -75,6 +76,8 @@ def _parts(decision: Decision) -> Iterator[Part]:
     yield Part("cpt", "failure", years, ("condition", "repair"), failures, "When the system fails.")
     yield Part("utility", "inspection_cost", (), ("inspect",), costs[0], "With that of a campaign.")
     yield Part("utility", "repair_cost", (), ("repair",), costs[1], "Of the repair.")
+    if later.any():
+        yield Part("utility", "later_repairs", (), ("condition", "repair"), -later, "Of the losses that are replaced.")
     yield Part(
         "utility", "failure_cost", (), ("failure",), -decision.losses, f"Discounted to the end of year {decision.year}."
     )

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from bnrel.arrays import Array
 
 KEEP, REPAIR = ACTIONS = range(2)
@@ -19,6 +21,8 @@ class Decision:
         (findings, actions, outcomes): the probability of failure in each later year, and last of none.
     losses
         The cost of each of those outcomes.
+    later_repairs
+        (findings, actions): the expected cost of the losses that ``structure.repair`` goes on to replace.
     """
 
     inspection: str
@@ -28,7 +32,13 @@ class Decision:
     chances: Array
     failures: Array
     losses: Array
+    later_repairs: Array
     inspection_cost: float
     campaign_cost: float
     repair_cost: float
-    error: float  # the half width of a 95% interval for its value
+    error: float = 0.0  # the half width of a 95% interval for its value
+
+    @property
+    def costs(self) -> Array:
+        """Those that are expected, but for the inspection's, (findings, actions)."""
+        return np.asarray(self.failures @ self.losses + self.later_repairs + np.array([0.0, self.repair_cost]))

@@ -121,6 +121,130 @@ def test_the_rare_failure_of_a_replacement_is_seen(beta):
     assert found.failure_probability == pytest.approx(ndtr(-beta) + ndtr(-beta - 4), rel=0.04)
 
 
+def normal(mean, std, **more):
+    return {"dist": "normal", "mean": mean, "std": std, **more}
+
+
+def springs(wear, capacity="1 MN", load="1 kN", failed=2, **more):
+    components = {name: {"stiffness": "1 kN/m", "capacity": capacity} for name in ("a", "b")}
+    return {
+        "type": "springs",
+        "components": components,
+        "load": load,
+        "wear": wear,
+        "fails_when": {"failed": failed},
+        **more,
+    }
+
+
+def cracking(structure, inspections, costs, **plan):
+    return bnrel.Model(
+        life="10 years",
+        variables={"rate": normal(1, 0.2), "t": "1 year", "crack": "rate * age / t"},
+        inspections=inspections,
+        structure=structure,
+        plan={"costs": {"repair": 10, "failure": 1000, **costs}, "discount_rate": 0, **plan},
+        target_error=0.03,
+    )
+
+
+GAUGE = {"gauge": {"measures": "crack", "error": 0.1}}
+
+
+@pytest.mark.slow
+def test_a_component_that_was_replaced_is_young_though_its_inspection_is_common():
+    model = cracking(springs({"a": "9 - crack"}, failed=1), GAUGE, {"gauge": 1})
+    found = bnrel.plan(model, given="a replaced in year 3", search=False).no_inspection
+    assert found.failure_probability == pytest.approx(ndtr((1 - 9 / 7) / 0.2), rel=0.05)
+
+
+def test_components_that_one_inspection_joins_are_replaced_only_together():
+    with pytest.raises(InputError, match="a is renewed only as a part of gauge_group"):
+        cracking(springs("9 - crack"), GAUGE, {"gauge": 1}, replace={"a": [5]})
+    cracking(springs("9 - crack"), GAUGE, {"gauge": 1}, replace={"gauge_group": [5]})
+
+
+@pytest.mark.slow
+def test_the_value_of_an_inspection_counts_the_losses_that_are_replaced_later(tmp_path):
+    """The system never fails.
+
+    `a` is replaced for 10 if it wears out by year 9, and so a repair for 10 gains nothing.
+    """
+    model = cracking(springs({"a": "8 - crack"}, repair="0 years"), GAUGE, {"gauge": 1, "failure": 0})
+    found = bnrel.next_inspection(model, year=2)
+    decision = found._decisions["gauge"]
+    assert decision.chances @ decision.later_repairs == pytest.approx(
+        10 * ndtr((1 - 8 / np.array([9, 7])) / 0.2), rel=0.05
+    )
+    found.export(tmp_path / "next.xdsl")
+    assert "later_repairs" in (tmp_path / "next.xdsl").read_text()
+
+
+@pytest.mark.slow
+def test_an_inspection_sees_the_weather_that_its_year_had():
+    """It finds something just when the load was high, which is also when `a` broke, and so when it is most split."""
+    structure = springs(None, load="force", failed=2)
+    structure["components"]["a"]["capacity"] = "0.6 kN"
+    model = bnrel.Model(
+        life="2 years",
+        installed="2020-01-01",
+        variables={"force": normal(1000, 100, yearly=True), "flaw": normal(0, 1)},
+        inspections={"look": {"finds": "min(max(force - 1200, 0), 1) + 0 * flaw"}},
+        limit_states={"g": "5 - flaw"},
+        structure=structure,
+        plan={"inspect": {"look": [1]}, "costs": {"look": 1, "repair": 1, "failure": 0}, "discount_rate": 0},
+        target_error=0.03,
+    )
+    assert bnrel.plan(model, search=False).stated.repairs == pytest.approx(ndtr(-2), rel=0.1)
+    given = "force = 1300 +- 1 on 2020-06-01"
+    assert bnrel.plan(model, given=given, search=False).stated.repairs == pytest.approx(1, rel=0.01)
+
+
+def two_parts(**costs):
+    """In year 2, `a` fails 7 times in 100, and `b` 3 times in 100,000."""
+    return bnrel.Model(
+        life="2 years",
+        variables={
+            "x": normal(0, 1),
+            "y": normal(0, 1),
+            "t": "1 year",
+            "wear_a": "x + 9 * age / t",
+            "wear_b": "y + 9 * age / t",
+        },
+        inspections={name: {"measures": f"wear_{name[-1]}", "error": 0.01} for name in ("on_a", "on_b")},
+        limit_states={"a": "19.5 - wear_a", "b": "22 - wear_b"},
+        plan={"costs": {"failure": 1e6, **costs}, "discount_rate": 0},
+        target_error=0.02,
+    )
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore:no failure was seen")
+def test_a_part_that_seldom_fails_is_still_worth_what_its_failure_costs():
+    model = two_parts(on_a=1, on_b=1, repair=100)
+    assert bnrel.next_inspection(model).table.loc["on_b", "value"] == pytest.approx(
+        1e6 * ndtr(-4) * ndtr(1.5), rel=0.1
+    )
+    assert bnrel.plan(model).best.inspect == {"on_a": [1], "on_b": [1]}
+    assert bnrel.plan(two_parts(on_a=1, repair=5)).best.entries["replace"] == {"b": [1]}
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore::bnrel.BnrelWarning")
+def test_a_life_with_no_room_for_a_plan():
+    doomed = cracking(
+        springs("0.01 - crack", {"dist": "lognormal", "mean": "1e6 * exp(rate)", "cov": 0.1}),
+        GAUGE,
+        {"gauge": 1},
+        replace={"gauge_group": [5]},
+    )
+    assert bnrel.plan(doomed).stated.expected_cost == pytest.approx(1000, rel=1e-3)
+    one_year = bnrel.Model(**FLAWS).replace({"life": "1 year", "plan.inspect": None})
+    assert bnrel.plan(one_year).best.inspect == {}
+    with pytest.raises(InputError, match="no year is left"):
+        bnrel.next_inspection(one_year)
+
+
 @pytest.fixture(scope="module")
 def next_look():
     return bnrel.next_inspection(bnrel.Model(**FLAWS), year=2)

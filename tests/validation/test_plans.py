@@ -41,7 +41,7 @@ def test_the_published_cost_of_two_of_three_is_met_and_beaten():
     [
         ("a weld, by eddy current", "eddy", 12),
         ("a bar, replaced unseen", "caliper", 12),
-        ("a bundle that cracks", "f1_eddy", 9),
+        ("a bundle whose losses are replaced", "f1_eddy", 9),
     ],
 )
 def test_an_inspections_value_is_what_its_rule_saves_in_plain_lives_and_in_pyagrum(name, inspection, year, tmp_path):

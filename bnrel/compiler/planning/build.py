@@ -12,7 +12,7 @@ import numpy as np
 
 from bnrel.arrays import Array
 from bnrel.compiler.life.checks import refuse_missing_runs, refuse_undefined
-from bnrel.compiler.life.errors import system_risks
+from bnrel.compiler.life.errors import system_risks, unseen
 from bnrel.compiler.life.main_run import WARNED_OF
 from bnrel.compiler.planning.chain import chain_of
 from bnrel.compiler.planning.outset import Outset, horizon_after, outset_of, planning_of
@@ -94,16 +94,20 @@ class Planner:
 
     def tried(self, strategy: Strategy, is_screening: bool = False, sampling: Plan | None = None) -> Tried:
         outset, setting = self.outset, self.outset.under(strategy)
-        assert setting.upkeep
         sampling = sampling or outset.sampling_for(setting)
-        trial = run_trial(setting, sampling, is_screening, outset.rng, outset.progress)
+        trial = run_trial(outset, setting, sampling, is_screening)
         for refuse in (refuse_undefined, refuse_missing_runs):
             refuse(trial.gaps, trial.ends.sum(0), self.problem)
-        return Tried(strategy, setting, sampling, trial, costs_of(trial, setting.upkeep))
+        costs = costs_of(trial, outset.upkeep)
+        if not trial.ends[:, :-1].any():
+            costs = costs._replace(error=costs.error + outset.upkeep.problem.failure_cost * unseen(trial))
+        return Tried(strategy, setting, sampling, trial, costs)
 
     def best(self, known: Sequence[Tried]) -> Tried:
         """It may be one of those that are ``known`` already."""
         outset = self.outset
+        if outset.upkeep.horizon.first_repair >= outset.upkeep.horizon.years:  # too late for anything to help
+            return known[0]
         pools = Pools(outset.setting, outset.sampling, outset.culprits, outset.rng)
         forecast = Forecast(outset.setting, outset.culprits, pools)
         moves, limit = Moves(forecast, pools), self.limit
@@ -117,9 +121,9 @@ class Planner:
             self.limit = None
             found = self._screened(forecast, moves, known, None)
         winner = min((each for each in found if self._passes(each, known)), key=lambda each: each.costs.total)
-        return (
-            winner if any(winner is each for each in known) else self.tried(winner.strategy, sampling=winner.sampling)
-        )
+        if any(winner is each for each in known):
+            return winner
+        return self.tried(winner.strategy, sampling=winner.sampling)
 
     def _passes(self, tried: Tried, known: Sequence[Tried]) -> bool:
         """One that is still to be judged needs a margin."""
@@ -148,10 +152,9 @@ class Planner:
         return list(found.values())
 
     def doubts(self, tried: Tried, words: str) -> Iterator[str]:
-        trial, setting, target = tried.trial, tried.setting, self.problem.target_error
-        assert setting.upkeep
+        trial, setting = tried.trial, tried.setting
         failures = trial.ends[:, :-1].sum()
-        if (ratio := excess(trial, setting.upkeep, target)) > WARNED_OF:
+        if (ratio := excess(trial, self.outset)) > WARNED_OF:
             yield (
                 f"after {trial.lives:,} lives the figures {words} have {ratio:.1f} times the error that was asked for; "
                 "the intervals show it, and max_samples allows more"

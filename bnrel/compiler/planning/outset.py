@@ -26,10 +26,11 @@ from bnrel.simulation.planning.culprits import Culprits, culprits_of, suspects_o
 
 LEAST_SHARE = 1e-2  # of the worst year's failures: a year with fewer hardly bears on the cost
 LEAST_SHARE_AT_FIRST = 1e-3  # less, since a new item goes through the early years again
+NEGLIGIBLE = 1e-3  # of the probability of failure if nothing is done
 SAMPLE, SAMPLE_OF_STRUCTURE, SAMPLE_IN_SEA = 30_000, 5000, 1500  # lives
 CONVENTION = (
     "In each year failure comes first, and ends the life. Then the inspections are paid for, and what they find is "
-    "repaired at once, as new. A component that is out is always found. No inspection finds anything falsely, but a "
+    "repaired at once, as new. A component that is lost is always found. No inspection finds anything falsely, but a "
     "reading has its error."
 )
 
@@ -50,6 +51,11 @@ class Outset:
 
     def under(self, strategy: Strategy) -> Setting:
         return replace(self.setting, upkeep=replace(self.upkeep, strategy=strategy), least_share=LEAST_SHARE)
+
+    @property
+    def negligible(self) -> float:
+        """A probability of failure that need not be known well."""
+        return float(NEGLIGIBLE * self.culprits.ends[:-1].sum() / self.culprits.ends.sum())
 
     def sampling_for(self, setting: Setting) -> Plan:
         assert setting.upkeep
@@ -90,21 +96,26 @@ def outset_of(
         problem.structure.assembly.require_complete()
     standing = [f"{SYSTEM} safe in year {horizon.now}"] * bool(horizon.now)
     problem, findings = read_findings(problem, sorted({*evidence, *standing}))
-    lost = list(_known_to_be_lost(planning, findings)) if replaces_lost else []
-    items = _in_play(planning, lost)
+    stays_lost = replaces_lost and problem.structure and problem.structure.repair is None
+    lost, items = list(_known_to_be_lost(planning, findings)) if stays_lost else [], list(planning.items.values())
     space = LifeSpace(problem, findings, items)
     progress.stage("bringing in the evidence")
     strategy = Strategy(replacements=frozenset((name, horizon.first_repair) for name in lost))
     upkeep = Upkeep(planning, horizon, problem.components, items, strategy, wide_suspects(space, items))
     setting = Setting(space, Schedule(problem, findings), updating(space, rng), upkeep, LEAST_SHARE_AT_FIRST)
-    pilot = run_pilots(setting, (), rng, progress)
+    parts = range(len(setting.schedule.parts))
+    limit_states = (
+        parts[len(problem.components) :] if len(parts) > 1 else ()
+    )  # a rare one may be all that a plan leaves
+    pilot = run_pilots(setting, limit_states, rng, progress)
     for lives in pilot.lives:
         refuse_undefined(lives.gaps, lives.ends.sum(0), problem)
     refuse_impossible(pilot.lives, findings)
     size = SAMPLE_IN_SEA if problem.storms else SAMPLE_OF_STRUCTURE if problem.structure else SAMPLE
     progress.stage("seeing how it fails")
     culprits = Culprits.joined(list(simulate(setting, pilot.plan, size, partial(culprits_of, setting), rng)))
-    upkeep = replace(upkeep, suspects=suspects_of(space, items, culprits))
+    items = _in_play(upkeep, culprits, setting.schedule.parts)
+    upkeep = replace(upkeep, items=items, suspects=suspects_of(space, items, culprits))
     return Outset(replace(setting, upkeep=upkeep), upkeep, pilot.plan, culprits, rng, progress)
 
 
@@ -116,7 +127,8 @@ def _known_to_be_lost(planning: PlanningProblem, findings: Findings) -> Iterator
     return (name for name, item in planning.items.items() if out.intersection(item.parts))
 
 
-def _in_play(planning: PlanningProblem, lost: Sequence[str]) -> list[Item]:
-    """Those that can be inspected, or are to be replaced. With no inspection, all may be replaced."""
-    names = {*lost, *(check.item for check in planning.checks.values()), *dict(planning.stated.replacements)}
-    return [item for name, item in planning.items.items() if name in names or not planning.checks]
+def _in_play(upkeep: Upkeep, culprits: Culprits, parts: Sequence[str]) -> list[Item]:
+    """Those that can be inspected, are to be replaced, or might be worth replacing."""
+    replaced = dict(upkeep.problem.stated.replacements | upkeep.strategy.replacements)
+    names = {*replaced, *(check.item for check in upkeep.checks), *culprits.shares(upkeep, parts)}
+    return [item for item in upkeep.items if item.name in names] or list(upkeep.items[:1])

@@ -14,8 +14,8 @@ from bnrel.compiler.life.main_run import (
     most_lives,
 )
 from bnrel.compiler.life.tallies import WARNING_BITS
+from bnrel.compiler.planning.outset import Outset
 from bnrel.probability.replicates import REPLICATES, STUDENT_95
-from bnrel.progress import Progress
 from bnrel.simulation.life.effort import Plan
 from bnrel.simulation.life.lives import Setting, simulate
 from bnrel.simulation.life.pilots import OF_WORST_YEAR
@@ -90,31 +90,32 @@ def costs_of(trial: Trial, upkeep: Upkeep) -> Costs:
     )
 
 
-def excess(trial: Trial, upkeep: Upkeep, target: float, is_screening: bool = False) -> float:
+def excess(trial: Trial, outset: Outset, is_screening: bool = False) -> float:
     """Its worst error, over what that may be. A screening needs only what decides between plans."""
-    costs, (annual, cumulative) = costs_of(trial, upkeep), system_risks(trial)
-    errors = [costs.error / STUDENT_95 / (costs.total + TINY) / (SCREENING if is_screening else 1.0)]
-    if cumulative.probability[-1] and not is_screening:
-        errors.append(cumulative.error[-1] / OF_FAILURE)
-    if cumulative.probability[-1] and upkeep.problem.limit:
-        errors.append(annual.error[annual.probability.argmax()] / OF_WORST_YEAR)
-    return float(max(errors) / target)
+    costs, (annual, cumulative), problem = costs_of(trial, outset.upkeep), system_risks(trial), outset.upkeep.problem
+    cost = max(costs.total, problem.failure_cost * outset.negligible, TINY)
+    errors = [costs.error / STUDENT_95 / cost / (SCREENING if is_screening else 1.0)]
+    if (failure := cumulative.probability[-1]) and not is_screening:
+        errors.append(cumulative.error[-1] * failure / max(failure, outset.negligible) / OF_FAILURE)
+    if failure and problem.limit:
+        worst = annual.probability.argmax()
+        errors.append(annual.error[worst] * min(annual.probability[worst] / problem.limit, 1.0) / OF_WORST_YEAR)
+    return float(max(errors) / outset.setting.space.problem.target_error)
 
 
-def run_trial(setting: Setting, plan: Plan, is_screening: bool, rng: np.random.Generator, progress: Progress) -> Trial:
-    assert setting.upkeep
+def run_trial(outset: Outset, setting: Setting, sampling: Plan, is_screening: bool) -> Trial:
     problem, trial = setting.space.problem, None
     most = most_lives(problem)
     wanted = min(FIRST_ROUND * fewest_lives(problem), most)
     while True:
         count = max(wanted - (trial.lives if trial else 0), 1)
-        on_progress = progress.stage("screening a plan" if is_screening else "judging a plan", count)
-        for batch in simulate(setting, plan, count, Trial.of, rng):
+        on_progress = outset.progress.stage("screening a plan" if is_screening else "judging a plan", count)
+        for batch in simulate(setting, sampling, count, Trial.of, outset.rng):
             if trial:
                 trial.add(batch)
             trial = trial or batch
             on_progress(batch.lives)
         assert trial
-        if (ratio := excess(trial, setting.upkeep, problem.target_error, is_screening)) <= 1 or trial.lives >= most:
+        if (ratio := excess(trial, outset, is_screening)) <= 1 or trial.lives >= most:
             return trial
         wanted = min(round(trial.lives * np.clip(ratio**2, LEAST_GROWTH, MOST_GROWTH)), most)

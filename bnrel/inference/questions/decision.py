@@ -2,8 +2,6 @@
 
 from typing import NamedTuple
 
-import numpy as np
-
 from bnrel.arrays import Array
 from bnrel.tables.decision import REPAIR, Decision
 
@@ -22,7 +20,7 @@ class Choice(NamedTuple):
 
 
 def choice(decision: Decision) -> Choice:
-    costs = decision.failures @ decision.losses + np.array([0.0, decision.repair_cost])
+    costs = decision.costs
     blind = decision.chances @ costs
     return Choice(
         float(blind.min()),

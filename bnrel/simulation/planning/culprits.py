@@ -13,11 +13,13 @@ from bnrel.simulation.life.lives import Setting
 from bnrel.simulation.life.records import Lives, Year
 from bnrel.simulation.life.schedule import NEWLY_FAILED, STILL_FAILED
 from bnrel.simulation.life.space import LifeSpace, Values
+from bnrel.simulation.life.upkeep import Upkeep
 from bnrel.simulation.sampling.gaussian_mixture import Gaussian, GaussianMixture
 
 # A part's role in a failure. A limit state that fails counts as worn now.
 NO_ROLE, BROKEN_BEFORE, WORN_BEFORE, WORN_NOW, BROKEN_NOW = range(-1, 4)
 KEPT = 0.06  # of a batch's lives: so many of its failures are kept in each year
+LEAST_SHARE, LEAST_RETURN = 1e-3, 0.1
 WIDE, WIDE_SHARE = 2.0, 0.3  # of the suspects, for the ways of being poor that the failures did not show
 STRETCHES = np.array([1.0, 1.4])  # of the culprits' mean: it takes a worse one to fail young, or between inspections
 
@@ -56,6 +58,22 @@ class Culprits(NamedTuple):
         roles = self.failures.roles[:, np.isin(parts, item.parts)]
         return np.asarray(self.failures.weight * (roles != NO_ROLE).any(1))
 
+    def shares(self, upkeep: Upkeep, parts: Sequence[str]) -> dict[str, float]:
+        """Of the failures in which each item has a role, with the greatest first.
+
+        One is left out if its risk is small beside the others', and would not pay for the least that can be done to it.
+        """
+        problem, whole, found = upkeep.problem, self.failures.weight.sum() + TINY, {}
+        for item in upkeep.items:
+            weight = float(self.weight_with(item, parts).sum())
+            cheapest = min([item.cost, *(check.cost for check in upkeep.checks if check.item == item.name)])
+            if (
+                weight > LEAST_SHARE * whole
+                or problem.failure_cost * weight / self.ends.sum() > LEAST_RETURN * cheapest
+            ):
+                found[item.name] = weight / whole
+        return dict(sorted(found.items(), key=lambda each: -each[1]))
+
 
 def culprits_of(setting: Setting, lives: Lives) -> Culprits:
     failures = []
@@ -70,7 +88,8 @@ def culprits_of(setting: Setting, lives: Lives) -> Culprits:
 
 
 def _thinned(weight: Array, most: float) -> tuple[Array, Array]:
-    expected = np.minimum(most * fractions(weight), 1.0)
+    """By the root of the weight, so that a rare way to fail is kept too."""
+    expected = np.minimum(most * fractions(np.sqrt(weight)), 1.0)
     rows = np.flatnonzero(systematic_counts(expected, 0.5) * (weight > 0))
     return rows, weight[rows] / expected[rows]
 

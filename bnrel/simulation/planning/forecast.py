@@ -22,7 +22,6 @@ SMOOTHING = 1.0  # years, over which a cut set's scale is shared, since each yea
 LEAST_ROLE = 1e-7  # of a role's greatest chance in any year: a pool cannot tell less
 CORRECTED_OVER = 2.0  # years, over which a correction is shared
 LEAST_GAIN, DOUBTS = 0.2, (-0.5, 0.7)  # a lesser gain tells little of the doubt; and the range of that
-LEAST_SHARE = 1e-3  # of the failures, for an item to be worth any inspection
 
 
 class Prospect(NamedTuple):
@@ -35,8 +34,7 @@ class Prospect(NamedTuple):
 class Forecast:
     """It is exact for the plan of the ``setting``, but for the sampling.
 
-    For others it tends to make too much of what they gain, since it takes the items as independent. That is
-    ``correct``ed.
+    It takes the items as independent, and so makes too much of what another plan gains. See ``correct``.
 
     Attributes
     ----------
@@ -51,13 +49,7 @@ class Forecast:
         self.renewals = {
             each.name: Renewal(setting, each, pools.originals[each.name], pools.new[each.name]) for each in items
         }
-        whole = culprits.failures.weight.sum() + TINY
-        shares = {item.name: culprits.weight_with(item, parts).sum() / whole for item in items}
-        self.shares = {
-            name: shares[name]
-            for name in sorted(shares, key=shares.__getitem__, reverse=True)
-            if shares[name] > LEAST_SHARE
-        }
+        self.shares = culprits.shares(self.upkeep, parts)
 
         chances = self._chances(self._outlooks(self.upkeep.strategy))
         self._norms = np.where(chances.any(1), chances.max(1), np.inf)[:, None]

@@ -1,6 +1,7 @@
 """The cheapest plan by a forecast: variable neighbourhood descent (Mladenović and Hansen 1997)."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -11,6 +12,8 @@ from bnrel.simulation.planning.moves import Moves
 
 DESCENTS = 3  # from the best starts
 LEAST_GAIN = 5e-4  # of the cost: a smaller one is not worth a change, and may be the sample's noise
+NEGLIGIBLE = 1e-4  # of the cost of doing nothing
+NO_LOSS = 1e-6  # of the cost
 MOST_FORECASTS = 4000  # in one descent
 PENALTY = 30  # times the cost, for a year that is e times the limit
 
@@ -20,13 +23,14 @@ class Search:
 
     def __init__(self, forecast: Forecast, moves: Moves, limit: float | None) -> None:
         self.forecast, self.moves, self.limit = forecast, moves, limit
+        self._least_cost = NEGLIGIBLE * forecast(forecast.upkeep.strategy).cost + TINY
         self._scores: dict[Strategy, float] = {}
 
     def score(self, strategy: Strategy) -> float:
         if strategy not in self._scores:
             cost, annual = self.forecast(strategy)
             excess = np.log(np.maximum(annual / self.limit, 1.0)).sum() if self.limit else 0.0
-            self._scores[strategy] = float(np.log(cost + TINY) + PENALTY * excess)
+            self._scores[strategy] = float(np.log(cost + self._least_cost) + PENALTY * excess)
         return self._scores[strategy]
 
     def even_starts(self) -> list[Strategy]:
@@ -50,4 +54,11 @@ class Search:
                     if self.score(changed) > self.score(strategy) - LEAST_GAIN:
                         break
                     strategy = changed
+        return self._pruned(strategy)
+
+    def _pruned(self, strategy: Strategy) -> Strategy:
+        """Without the visits that do nothing, such as those that ``least_age`` always cancels."""
+        for visit in sorted(strategy.visits):
+            fewer = self.moves.tidied(replace(strategy, visits=strategy.visits - {visit}))
+            strategy = fewer if self.score(fewer) < self.score(strategy) + NO_LOSS else strategy
         return strategy
