@@ -98,7 +98,7 @@ def test_channels_units_and_a_start_that_is_skipped(model, tmp_path):
 def test_moordyns_channels_are_found_only_where_a_line_is_one_piece(model, tmp_path):
     sine(tmp_path / "sine.csv", heading="Time,FAIRTEN2 (N),FAIRTEN1 (N)")
     assert damage(model, {"life": "5 years"}) == pytest.approx([DAMAGE / 8, DAMAGE])
-    with pytest.raises(InputError, match="which channel is the tension of line_1"):
+    with pytest.raises(InputError, match="line_1: FAIRTEN1"):
         model.replace({"structure.lines.0.segments": [{"type": "chain", "length": LENGTH / 2}] * 2})
 
 
@@ -119,7 +119,12 @@ def test_a_doubtful_record_is_warned_of(model, tmp_path, record, share, message)
     assert any(message in str(each.message) for each in caught)
 
 
-def test_a_clean_record_has_a_gap_or_a_restart_refused(model, tmp_path):
+def test_two_lines_on_one_channel_are_warned_of(model):
+    with pytest.warns(BnrelWarning, match="line_1 and line_2 both"):
+        damage(model, {"structure.fatigue.channels": {"line_2": "line_1"}})
+
+
+def test_a_gap_or_a_restart_is_refused(model, tmp_path):
     rows = (tmp_path / "sine.csv").read_text().splitlines()
     for changed, message in (([*rows, *rows[1:]], "must rise"), (rows[:100] + rows[200:], "a gap after")):
         (tmp_path / "sine.csv").write_text("\n".join(changed))

@@ -81,7 +81,7 @@ def from_records(fatigue: Fatigue, built: Built, segments: Sequence[Segment], sc
         duration = sum(each.duration for each in series[segments[0]][-len(record.file) :])
         repeats += [share * YEAR / duration] * len(record.file)
     files = [file for record in fatigue.records for file in record.file]
-    scope.warnings += list(_of_means(series, files, built))
+    scope.warnings += [*_of_means(series, files, built), *_of_shared_channels(read)]
     assumptions = [
         f"Fatigue cycles are counted by rainflow in {len(files)} of your records, from {fatigue.skip:g} s on. What is "
         "left unclosed counts as half cycles. Cycles between one sea state and the next are left out.",
@@ -118,10 +118,11 @@ def _channel(segment: Segment, stated: Mapping[str, str], channels: Channels, bu
     line = list(built.lines)[segment[0]]
     names = _name(segment, built), line
     found = [stated[name] for name in names if name in stated] + [name for name in names if channels.has(name)]
+    usual = [form.format(line.removeprefix("line_")) for form in AT_FAIRLEAD]
     if all(len(each.types) == 1 for each in built.lines.values()):
-        found += filter(channels.has, (form.format(line.removeprefix("line_")) for form in AT_FAIRLEAD))
+        found += filter(channels.has, usual)
     if not found:
-        raise InputError(f"which channel is the tension of {line}? Say so, as in channels: {{{line}: FAIRTEN1}}")
+        raise InputError(f"which channel is the tension of {line}? Say so, as in channels: {{{line}: {usual[0]}}}")
     return found[0]
 
 
@@ -155,6 +156,15 @@ def _factor(text: str, kind: Unit, name: str) -> float:
         unit = parse_unit(text)
         require(unit, kind)
     return unit.factor
+
+
+def _of_shared_channels(read: Mapping[str, str]) -> Iterator[str]:
+    lines: dict[str, set[str]] = {}
+    for segment, channel in read.items():
+        lines.setdefault(channel.lower(), set()).add(segment.rpartition("_segment_")[0])
+    for channel, own in lines.items():
+        if len(own) > 1:
+            yield f"{' and '.join(sorted(own))} both take their tension from the channel {channel}"
 
 
 def _of_means(series: Mapping[Segment, Sequence[Series]], files: Sequence[Path], built: Built) -> Iterator[str]:
