@@ -222,9 +222,7 @@ def two_parts(**costs):
 @pytest.mark.filterwarnings("ignore:no failure was seen")
 def test_a_part_that_seldom_fails_is_still_worth_what_its_failure_costs():
     model = two_parts(on_a=1, on_b=1, repair=100)
-    assert bnrel.next_inspection(model).table.loc["on_b", "value"] == pytest.approx(
-        1e6 * ndtr(-4) * ndtr(1.5), rel=0.1
-    )
+    assert bnrel.next_inspection(model).table.loc["on_b", "value"] == pytest.approx(1e6 * ndtr(-4) * ndtr(1.5), rel=0.1)
     assert bnrel.plan(model).best.inspect == {"on_a": [1], "on_b": [1]}
     assert bnrel.plan(two_parts(on_a=1, repair=5)).best.entries["replace"] == {"b": [1]}
 

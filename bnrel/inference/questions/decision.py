@@ -7,24 +7,15 @@ from bnrel.tables.decision import REPAIR, Decision
 
 
 class Choice(NamedTuple):
-    """The least expected cost of repair and risk, ``blind`` and ``informed``; and which findings lead to a repair."""
+    """What the findings save on average; whether it is best to repair with none; and which of them lead to a repair."""
 
-    blind: float
-    informed: float
+    value: float
     repairs_blind: bool
     repairs: Array
-
-    @property
-    def value(self) -> float:
-        return max(self.blind - self.informed, 0.0)
 
 
 def choice(decision: Decision) -> Choice:
     costs = decision.costs
-    blind = decision.chances @ costs
-    return Choice(
-        float(blind.min()),
-        float(decision.chances @ costs.min(1)),
-        bool(blind.argmin() == REPAIR),
-        costs.argmin(1) == REPAIR,
-    )
+    blind = (decision.chances @ costs).argmin()
+    value = decision.chances @ (costs[:, blind] - costs.min(1))
+    return Choice(float(value), bool(blind == REPAIR), costs.argmin(1) == REPAIR)
