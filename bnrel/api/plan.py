@@ -74,13 +74,11 @@ def plan(
     def held(judged: Judged) -> Plan:
         return _plan(judged, problem, checked.entries)
 
-    best, warnings = held(found.best) if found.best else None, list(found.warnings)
-    if best and best.meets_limit is False and not any(each.startswith("no plan") for each in warnings):
-        warnings.append("on fresh lives the best plan is just above the annual_limit; lower that, or the target_error")
-    warn_of(warnings)
+    warn_of(list(found.warnings))
+    best = held(found.best) if found.best else None
     stated, nothing, title = held(found.stated), held(found.no_inspection), checked.problem.title
     return Planning(
-        stated, nothing, best, found.horizon.now, problem.limit, title, evidence, found.assumptions, tuple(warnings)
+        stated, nothing, best, found.horizon.now, problem.limit, title, evidence, found.assumptions, found.warnings
     )
 
 

@@ -30,6 +30,7 @@ from bnrel.simulation.planning.pools import Pools
 from bnrel.simulation.planning.search import Search
 from bnrel.tables.compiled import Compiled
 
+OF_BEST = "of the best plan"
 ROUNDS, ROUNDS_WITH_LIMIT = 2, 4  # of the search, at most
 AGREES = 0.04  # of the cost: a forecast that is so near is not corrected
 BELOW_LIMIT, SCREENED_BELOW = 0.9, 0.95  # of the limit: where the search aims, and what passes the screening
@@ -72,19 +73,13 @@ def build_plans(problem: Problem, evidence: Sequence[str], search: bool, progres
     nothing, ahead = planner.tried(NOTHING), horizon.ahead(planning.stated)
     stated = planner.tried(ahead) if ahead.visits or ahead.replacements else nothing
     best = planner.best([nothing, stated]) if search else None
-    warnings = dict.fromkeys([*planner.outset.warnings, *planner.warnings])
-    named = {"with no inspection": nothing, "of the stated plan": stated, "of the best plan": best}
-    judged = {}
-    for words, tried in named.items():
+    judged = {id(nothing): planner.judged(nothing, "with no inspection")}
+    for tried, words in ((stated, "of the stated plan"), (best, OF_BEST)):
         if tried and id(tried) not in judged:
-            doubts = list(planner.doubts(tried, words))
-            warnings |= dict.fromkeys(doubts)
-            network = chain_of(
-                tried.setting, tried.trial, planner.outset.assumptions, [*planner.outset.warnings, *doubts]
-            )
-            judged[id(tried)] = Judged(tried.strategy, tried.costs, network)
-    found = judged[id(nothing)], judged[id(stated)], judged.get(id(best))
-    return Plans(horizon, *found, planner.outset.assumptions, tuple(warnings))
+            judged[id(tried)] = planner.judged(tried, words)
+    warnings = [*(doubt for each in judged.values() for doubt in each.network.warnings), *planner.warnings]
+    plans = judged[id(nothing)], judged[id(stated)], judged.get(id(best))
+    return Plans(horizon, *plans, planner.outset.assumptions, tuple(dict.fromkeys(warnings)))
 
 
 class Planner:
@@ -151,7 +146,16 @@ class Planner:
                 aim = min(aim, max(SCREENED_BELOW * forecast(strategy).annual.max(), BELOW_LIMIT * aim))
         return list(found.values())
 
-    def doubts(self, tried: Tried, words: str) -> Iterator[str]:
+    def judged(self, tried: Tried, words: str) -> Judged:
+        """The ``words`` say which plan it is, in a warning."""
+        warnings = [*self.outset.warnings, *self._doubts(tried, words)]
+        if self.limit and words == OF_BEST and tried.annual.max() > self.limit:
+            warnings.append("on fresh lives the best plan is just above the annual_limit; lower that, or target_error")
+        return Judged(
+            tried.strategy, tried.costs, chain_of(tried.setting, tried.trial, self.outset.assumptions, warnings)
+        )
+
+    def _doubts(self, tried: Tried, words: str) -> Iterator[str]:
         trial, setting = tried.trial, tried.setting
         failures = trial.ends[:, :-1].sum()
         if (ratio := excess(trial, self.outset)) > WARNED_OF:

@@ -4,7 +4,7 @@ A *round* is all the visits by one method in one year.
 """
 
 import itertools
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cache
 
@@ -18,7 +18,7 @@ from bnrel.simulation.planning.readings import readings_at, rounded
 
 ROUNDS = (1, 2, 3, 4, 6, 9, 14, 24)  # at equal intervals, to start from
 SCORES = np.arange(-2.0, 4.01, 0.125)  # of a reading, at which it is tried as a threshold
-FIRST_LEVELS = (0.45, 0.6, 0.75)  # of the way through those
+FIRST_LEVELS = (22, 29, 36)  # positions among those: 23%, 5% and 0.6% of the readings are worse
 STEPS = (-4, -1, 1, 4)
 SHIFTS = (-2, -1, 1, 2)  # years
 MARGINS, DELAYS = np.array([0.5, 1.0, 2.0, 4.0]), (1, 2, 3, 5)  # of a follow-up: errors of a reading, and years
@@ -27,12 +27,12 @@ LEADING = 0.3  # of the greatest share of the failures: items with as much are t
 
 @dataclass(frozen=True)
 class Round:
-    """``level`` is how far its threshold is along the readings, from 0 to 1."""
+    """``level`` is the position of its threshold among the ``SCORES``."""
 
     year: int
     method: str
     checks: frozenset[str]
-    level: float
+    level: int
 
 
 class Moves:
@@ -79,28 +79,27 @@ class Moves:
         """Each is like the nearest of its method."""
         rounds = self._rounds(strategy)
         for year, (method, names) in itertools.product(self.years, self.checks.items()):
-            alike = [each for each in rounds if each.method == method] or [
-                Round(0, method, frozenset(names), FIRST_LEVELS[1])
-            ]
-            yield self._with(
-                strategy, [*rounds, replace(min(alike, key=lambda each: abs(each.year - year)), year=year)]
-            )
+            alike = [each for each in rounds if each.method == method]
+            first = Round(year, method, frozenset(names), FIRST_LEVELS[1])
+            nearest = min(alike, key=lambda each: abs(each.year - year), default=first)
+            yield self._with(strategy, [*rounds, replace(nearest, year=year)])
 
     def of_items(self, strategy: Strategy) -> Iterator[Strategy]:
         """One check is added, dropped or moved, in one round or in all."""
         for method, names in self.checks.items():
             years = [each.year for each in self._rounds(strategy) if each.method == method]
             for name in names:
-                own = {visit for visit in strategy.visits if visit[0] == name}
-                changes = [own, {(name, year) for year in years} - own, *({(name, year)} for year in years)]
-                near = {*years, *(year + shift for _, year in own for shift in SHIFTS)}.intersection(self.years)
-                for _, year in sorted(own):
-                    other = [each for each in near if (name, each) not in own]
-                    changes += [
-                        {(name, year), (name, to)}
-                        for to in sorted(other, key=lambda each: (abs(each - year), each))[: len(SHIFTS)]
-                    ]
-                yield from (replace(strategy, visits=strategy.visits ^ change) for change in changes if change)
+                for change in self._changes({year for own, year in strategy.visits if own == name}, set(years)):
+                    yield replace(strategy, visits=strategy.visits ^ {(name, year) for year in change})
+
+    def _changes(self, own: set[int], of_rounds: set[int]) -> Iterator[set[int]]:
+        """Sets of years, in each of which a check is to be made if it is not, and not made if it is."""
+        yield from filter(None, (own, of_rounds - own))
+        yield from ({year} for year in sorted(of_rounds))
+        free = {*of_rounds, *(year + shift for year in own for shift in SHIFTS)}.intersection(self.years) - own
+        for year in sorted(own):
+            nearest = sorted(free, key=lambda other: (abs(other - year), other))
+            yield from ({year, other} for other in nearest[: len(SHIFTS)])
 
     def of_rules(self, strategy: Strategy) -> Iterator[Strategy]:
         """Those that react to what is found."""
@@ -114,15 +113,16 @@ class Moves:
 
     def of_replacements(self, strategy: Strategy) -> Iterator[Strategy]:
         """One more, one fewer, or one in another year."""
-        years = range(self.upkeep.horizon.first_repair, self.upkeep.horizon.years)
+        years, kept = (
+            range(self.upkeep.horizon.first_repair, self.upkeep.horizon.years),
+            self.upkeep.strategy.replacements,
+        )
         for name in self.shares:
-            own = sorted(each for each in strategy.replacements - self.upkeep.strategy.replacements if each[0] == name)
-            changes = [{(name, year)} for year in years if (name, year) not in self.upkeep.strategy.replacements]
-            changes += [{each, (name, each[1] + shift)} for each in own for shift in SHIFTS if each[1] + shift in years]
+            own = sorted(year for item, year in strategy.replacements - kept if item == name)
+            changes = [{year} for year in years]
+            changes += [{year, year + shift} for year in own for shift in SHIFTS if year + shift in years]
             for change in changes:
-                yield replace(
-                    strategy, replacements=self.upkeep.strategy.replacements | (strategy.replacements ^ change)
-                )
+                yield replace(strategy, replacements=kept | (strategy.replacements ^ {(name, year) for year in change}))
 
     def tidied(self, strategy: Strategy) -> Strategy:
         """With one threshold for each round, and no rule that has nothing to act on."""
@@ -143,7 +143,7 @@ class Moves:
     def _like(self, own: Round) -> Iterator[Round]:
         yield from (replace(own, year=own.year + shift) for shift in SHIFTS)
         if own.method in self.gaugings:
-            yield from (replace(own, level=own.level + step / (len(SCORES) - 1)) for step in STEPS)
+            yield from (replace(own, level=own.level + step) for step in STEPS)
         items = {self.upkeep.problem.checks[name].item for name in own.checks}
         for method, names in self.checks.items():
             if method != own.method:
@@ -157,31 +157,29 @@ class Moves:
         rounds = []
         for (year, method), names in sorted(found.items()):
             rule = strategy.rule(self.upkeep.problem.checks[min(names)], year)
-            level = np.abs(self.readings(method, year) - rule.threshold).argmin() / (len(SCORES) - 1) if rule else 0.0
-            rounds.append(Round(year, method, frozenset(names), float(level)))
+            level = np.abs(self.readings(method, year) - rule.threshold).argmin() if rule else 0
+            rounds.append(Round(year, method, frozenset(names), int(level)))
         return rounds
 
     def _with(self, strategy: Strategy, rounds: Iterable[Round]) -> Strategy:
         """With these in place of its own. One outside the years is dropped."""
         rounds = [each for each in rounds if each.year in self.years and each.checks]
-        thresholds: Mapping[tuple[str, int], float] = {
-            (each.method, each.year): self.readings(each.method, each.year)[
-                round(np.clip(each.level, 0, 1) * (len(SCORES) - 1))
-            ]
-            for each in rounds
-            if each.method in self.gaugings
+        thresholds = {
+            (each.method, each.year): self._threshold(each) for each in rounds if each.method in self.gaugings
         }
         return replace(
             strategy,
             visits=frozenset((name, each.year) for each in rounds for name in each.checks),
-            thresholds=frozenset((*key, float(reading)) for key, reading in thresholds.items()),
+            thresholds=frozenset((*key, reading) for key, reading in thresholds.items()),
         )
+
+    def _threshold(self, own: Round) -> float:
+        return float(self.readings(own.method, own.year)[min(max(own.level, 0), len(SCORES) - 1)])
 
     def _readings(self, method: str, year: int) -> Array:
         """One for each of the ``SCORES``, over all the items as they are."""
         checks = [check for check in self.upkeep.checks if check.method == method]
         pools, step = [self.pools.originals[check.item] for check in checks], year - self.upkeep.horizon.now - 1
         values = np.concatenate([pool.indications[check.name][step] for check, pool in zip(checks, pools, strict=True)])
-        return readings_at(
-            SCORES, values, np.concatenate([pool.weights[COST] for pool in pools]), self.gaugings[method]
-        )
+        weight = np.concatenate([pool.weights[COST] for pool in pools])
+        return readings_at(SCORES, values, weight, self.gaugings[method])

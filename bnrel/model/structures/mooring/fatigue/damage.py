@@ -6,7 +6,7 @@ weakest link, and every link is given the damage of the worst place.
 """
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial, reduce
 
@@ -26,9 +26,9 @@ from bnrel.model.variables.distributions import Distribution, parametric
 from bnrel.model.variables.reading import Variable
 from bnrel.physics.constants import YEAR
 from bnrel.physics.fatigue import mean_thinning, thinning
+from bnrel.physics.mooring.storms import MODEL_ERROR
 
 MOST_LISTED = 6
-SEA_ERROR = "sea.model_error"
 ASSUMPTION = (
     "Fatigue is by Miner's sum, at the same rate in every year but for corrosion, and no faster once a line is lost. "
     "Every link of a segment has the damage of its worst place. Bending at a fairlead and connectors are left out."
@@ -130,7 +130,7 @@ def _by_code(segment: Segment, scope: Scope) -> float:
 
 def _model_error(fatigue: Fatigue, assembly: Assembly, scope: Scope) -> Term:
     """Tensions that are computed have the sea's, unless they are given one of their own."""
-    error = fatigue.model_error or (assembly.loads[SEA_ERROR] if fatigue.metocean else Quantity(1.0, ONE))
+    error = fatigue.model_error or (assembly.loads[MODEL_ERROR] if fatigue.metocean else Quantity(1.0, ONE))
     return common("fatigue_error", replace(error, epistemic=True), scope) if isinstance(error, Distribution) else error
 
 
@@ -138,25 +138,26 @@ def _wear(segments: Sequence[Segment], error: Term, scope: Scope) -> dict[str, T
     """Each line has the variable ``fatigue``: the share of its life that its worst segment has used."""
     of_type = {each.line_type: each.resistance.scatter.common for each in segments}
     shared = {name: common(f"{_word(name)}_batch", _normal(std), scope) for name, std in of_type.items()}
-    margins: dict[str, Term] = {}
-    for line in dict.fromkeys(each.line for each in segments):
-        own = [each for each in segments if each.line == line]
-        types = {each.line_type: each.resistance for each in own}
-        of_line = {
-            name: _of_line(line, f"{_word(name)}_" * (len(types) > 1), resistance, scope)
-            for name, resistance in types.items()
-        }
-        used = {}
-        for each in own:
-            prefix = f"segment_{each.position + 1}_" * (len(own) > 1)
-            weakest = _own(line, f"{prefix}weakest_link", _normal(each.resistance.scatter.link, each.links), scope)
-            arguments = {"error": error, "batch": shared[each.line_type], **of_line[each.line_type], "link": weakest}
-            arguments |= {"age": parse_term("age")} | {f"diameter_{i}": d for i, d in enumerate(each.diameters, 1)}
-            formula = Formula(partial(_used, each), arguments, ONE, label="fatigue")
-            used[each.name] = ready_made(line, f"{prefix}fatigue", formula, scope)
-        worst = ready_made(line, "fatigue", Formula(_worst, used, ONE), scope) if len(own) > 1 else used[own[0].name]
-        margins[line] = Formula(_left, {"used": worst}, ONE)
-    return margins
+    of_all = {name: {"error": error, "batch": batch} for name, batch in shared.items()}
+    lines = {each.line: [own for own in segments if own.line == each.line] for each in segments}
+    return {line: Formula(_left, {"used": _of_segments(own, of_all, scope)}, ONE) for line, own in lines.items()}
+
+
+def _of_segments(segments: Sequence[Segment], of_all: Mapping[str, Mapping[str, Term]], scope: Scope) -> Term:
+    """One line's ``fatigue``. ``of_all`` has, by type, the terms that all the lines share."""
+    line, types = segments[0].line, {each.line_type: each.resistance for each in segments}
+    of_line = {name: _of_line(line, f"{_word(name)}_" * (len(types) > 1), own, scope) for name, own in types.items()}
+    used = {}
+    for each in segments:
+        prefix = f"segment_{each.position + 1}_" * (len(segments) > 1)
+        weakest = _own(line, f"{prefix}weakest_link", _normal(each.resistance.scatter.link, each.links), scope)
+        arguments = {**of_all[each.line_type], **of_line[each.line_type], "link": weakest, "age": parse_term("age")}
+        arguments |= {f"diameter_{i}": diameter for i, diameter in enumerate(each.diameters, 1)}
+        formula = Formula(partial(_used, each), arguments, ONE, label="fatigue")
+        used[each.name] = ready_made(line, f"{prefix}fatigue", formula, scope)
+    if len(segments) == 1:
+        return used[segments[0].name]
+    return ready_made(line, "fatigue", Formula(_worst, used, ONE), scope)
 
 
 def _of_line(line: str, prefix: str, resistance: Resistance, scope: Scope) -> dict[str, Term]:
