@@ -20,9 +20,9 @@ from bnrel.simulation.planning.culprits import BROKEN_BEFORE, BROKEN_NOW, WORN_B
 from bnrel.simulation.planning.demands import ROLES
 from bnrel.simulation.planning.pools import COST, RISK, VIEWS, Pool
 
-LEAST_BIRTHS = 1e-5  # in a year, that are followed
+LEAST_BIRTHS = 2e-4  # in a year, that are followed
 KEPT = 4096  # generations, and routines
-KEPT_CHANCES = 256
+KEPT_CHANCES = 512
 
 
 class Visit(NamedTuple):
@@ -105,8 +105,9 @@ class Renewal:
         self.staying = 1.0  # of what is lost, the share that is still out a year later
         if structure and structure.repair is not None:
             self.staying = structure.repair / (structure.repair + YEAR)
+        self.steps = 0  # visits that have been followed, which are nearly all of a forecast's work
         self.outlook = lru_cache(KEPT)(self._outlook)
-        self._generation = lru_cache(KEPT)(self._followed)
+        self._generation = lru_cache(KEPT)(self._follow)
         self._chances = lru_cache(KEPT_CHANCES)(self._chances_at)
 
     def routine(self, strategy: Strategy, visits: Sequence[tuple[str, int]]) -> Routine:
@@ -147,7 +148,7 @@ class Renewal:
                 out = roles[:, earlier, year] = out * (year - 1 not in looked_at)
                 out = (out + newly[:, year]) * self.staying
 
-    def _followed(self, born: int, routine: Routine, is_original: bool) -> Generation:
+    def _follow(self, born: int, routine: Routine, is_original: bool) -> Generation:
         table, last = self.original if is_original else self.new, min(routine.replacements, default=self.horizon.years)
         size = self.horizon.years + 1
         own = Generation(np.zeros((table.rows.shape[1], size)), np.zeros((len(VIEWS), size)), *np.zeros((2, size)))
@@ -155,6 +156,7 @@ class Renewal:
         stated = [each for each in routine.visits if each.year <= last]
         while (visit := min([*stated[:1], *due], key=lambda each: each.year, default=None)) and visit.year <= last:
             own.totals[:, summed + 1 : visit.year + 1] = table.totals(summed - born, visit.year - born, mass)
+            self.steps += 1
             summed, step = visit.year, visit.year - born - 1
             repair, watch = self._chances(table, step, visit.check, visit.rule)
             if stated and visit is stated[0]:

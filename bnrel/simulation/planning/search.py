@@ -14,7 +14,8 @@ DESCENTS = 3  # from the best starts
 LEAST_GAIN = 5e-4  # of the cost: a smaller one is not worth a change, and may be the sample's noise
 NEGLIGIBLE = 1e-4  # of the cost of doing nothing
 NO_LOSS = 1e-6  # of the cost
-MOST_FORECASTS = 4000  # in one descent
+MOST_WORK = 200_000  # steps in one descent, of some 0.06 ms each
+OF_FORECAST = 25  # steps: what a forecast costs besides
 PENALTY = 30  # times the cost, for a year that is e times the limit
 
 
@@ -33,6 +34,10 @@ class Search:
             self._scores[strategy] = float(np.log(cost + self._least_cost) + PENALTY * excess)
         return self._scores[strategy]
 
+    @property
+    def _work(self) -> int:
+        return OF_FORECAST * len(self._scores) + sum(each.steps for each in self.forecast.renewals.values())
+
     def even_starts(self) -> list[Strategy]:
         """The best of those with equal intervals."""
         return sorted((min(alike, key=self.score) for alike in self.moves.starts()), key=self.score)[:DESCENTS]
@@ -43,13 +48,13 @@ class Search:
 
     def descended(self, strategy: Strategy) -> Strategy:
         """Each kind of change is made while it gains, and all are tried again until none does."""
-        moves, last = self.moves, len(self._scores) + MOST_FORECASTS
+        moves, last = self.moves, self._work + MOST_WORK
         kinds = (moves.of_rounds, moves.more_rounds, moves.of_rules, moves.of_items, moves.of_replacements)
         strategy, before = moves.tidied(strategy), None
-        while strategy != before and len(self._scores) < last:
+        while strategy != before and self._work < last:
             before = strategy
             for kind in kinds:
-                while len(self._scores) < last:
+                while self._work < last:
                     changed = min(map(moves.tidied, kind(strategy)), key=self.score, default=strategy)
                     if self.score(changed) > self.score(strategy) - LEAST_GAIN:
                         break
