@@ -37,6 +37,7 @@ HEIGHT_STEP = 0.25  # m: within it, they are spread evenly over the periods
 WITH_PERIOD = 0.5  # the least share of a record that must have a period, for those to be used
 SLACKENING = 0.3  # a tension's standard deviation over its mean, from which a line often goes slack
 SPIKY = 5.3  # standard deviations of an hour's peak: the most that the method was fitted to
+SHALLOW = 0.07  # Hs over the depth, above which MoorDyn has given up to 1.7 times the damage
 NOTABLE = 0.2  # of a segment's damage
 MOST_NAMED = 3
 HS, TP, GAMMA, HEADING = map(condition, ("hs", "tp", "gamma", "heading"))
@@ -48,6 +49,7 @@ class Seas:
 
     cycles: Callable[[float], SeaCycles]
     seconds: Array
+    is_shallow: Array
     is_tendon: Array
     assumptions: Sequence[str]
 
@@ -62,7 +64,8 @@ class Seas:
         ride = cycles.ride
         in_doubt = {
             "the line goes slack and snatches": cycles.spread(line) > SLACKENING,
-            "the tension is far from Gaussian, as in shallow water": cycles.peak_score(line) > SPIKY,
+            "the tension is far from Gaussian": cycles.peak_score(line) > SPIKY,
+            f"Hs is over {SHALLOW:.0%} of the depth": self.is_shallow,
             storms.OMITTED: ride.omit > storms.NOTABLE_OMISSION,
             "the hull's data do not cover the waves' heading": ride.miss > storms.NOTABLE_MISS,
             "the hull's mean yaw does not settle": ride.is_unsettled,
@@ -92,7 +95,8 @@ def from_seas(fatigue: Fatigue, assembly: Assembly, scope: Scope) -> Seas:
         "height. Lasting variables of the mooring are at their medians there.",
         *_of_headings(loads[HEADING]),
     ]
-    return Seas(cache(partial(_cycles, _suited(solver, loads, shares), loads)), YEAR * shares, solver.is_tendon, notes)
+    cycles = cache(partial(_cycles, _suited(solver, loads, shares), loads))
+    return Seas(cycles, YEAR * shares, loads[HS] > SHALLOW * solver.seabed.depth, solver.is_tendon, notes)
 
 
 def _doubts_of(site: SeaStates) -> Iterator[str]:
