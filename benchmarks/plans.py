@@ -15,7 +15,7 @@ from bnrel.api.model import checked_model
 PUBLISHED = {(2, 3): 12.55, (4, 5): 25.17, (9, 10): 63.70}
 STEPS, INTERVALS = 30, range(4, 17)
 SCREENED, PLAIN_LIVES, BATCH = 400_000, 4_000_000, 100_000
-SEEDS, LIVES_OF_CASE, LIVES_OF_MOORING = 5, 1_000_000, 200_000
+SEEDS, LIVES_OF_CASE, LIVES_OF_MOORING = 3, 600_000, 100_000
 PLAN_OF_STORM = {
     "inspections": {"caliper": {"measures": "diameter", "error": "1 mm"}},
     "plan": {

@@ -2,6 +2,7 @@ title: VolturnUS-S on a lighter chain that tires and corrodes, through 25 years
 # The hull and the turbine are those of volturnus_sea. The record is generated, and is no real site's. The chain is
 # thinner than the published one, so that its fatigue matters. The scatters, the corrosion and the costs are assumed.
 life: 25 years
+target_error: 0.05  # which takes some minutes; `bnrel fatigue` takes seconds
 variables:
   hs: {metocean: made_up_site.csv.gz, storms: true}
   tp: {metocean: made_up_site.csv.gz, given: hs}
