@@ -80,7 +80,9 @@ def test_a_model_with_python_objects_refines_only_until_it_is_saved(python, tmp_
         bnrel.load(tmp_path / "n.bnrel").given("s = 6")
 
 
-@pytest.mark.parametrize("name", examples())
+@pytest.mark.parametrize(
+    "name", [pytest.param(name, marks=[pytest.mark.slow] * ("fatigue" in name)) for name in examples()]
+)
 def test_every_example_comes_back_from_its_text_and_its_copies(name):
     checked = checked_model(bnrel.example(name))
     again = saved_problem(as_yaml(checked.entries), checked.copies)
