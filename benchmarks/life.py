@@ -11,7 +11,7 @@ import numpy as np
 import bnrel
 from benchmarks.life_cases import CASES, comparisons, lognormal, score
 from benchmarks.life_quadrature import KNOWN
-from bnrel.probability.replicates import LEAST_PROBABILITY
+from bnrel.figures import LEAST_PROBABILITY
 
 
 def known(seeds):

@@ -7,9 +7,15 @@ from typing import Any
 
 import pandas as pd
 
+from bnrel.figures import LEAST_PROBABILITY, chance
+
+DIGITS = 4
+PROBABILITIES = ("probability", "share", "redundancy", "annual", "cumulative", "repair_probability")  # columns
+BOUNDS = ("lower", "upper", "annual_lower", "annual_upper")  # beside one of those
+
 
 def significant(number: float) -> str:
-    return f"{number:.4g}"
+    return f"{number:.{DIGITS}g}"
 
 
 def shortened(text: str, most: int) -> str:
@@ -36,7 +42,8 @@ def _cells(tag: str, row: Sequence[object]) -> str:
 class Table(pd.DataFrame):
     """A DataFrame that shows four significant digits. pandas would show 8.5e-6 as 0.000009.
 
-    It may be shown with a ``footnote``, which what is derived from it does not have.
+    A probability below what a model can support shows as a bound. The table may be shown with
+    a ``footnote``, which what is derived from it does not have.
     """
 
     footnote = ""
@@ -47,11 +54,18 @@ class Table(pd.DataFrame):
 
     def __repr__(self) -> str:
         with pd.option_context("display.float_format", significant):
-            return f"{super().__repr__()}\n{self.footnote}".rstrip()
+            return f"{self._with_bounds()!r}\n{self.footnote}".rstrip()
 
     def _repr_html_(self) -> Any:
         with pd.option_context("display.float_format", significant):
-            return _with_footnote(super()._repr_html_(), self.footnote)
+            return _with_footnote(self._with_bounds()._repr_html_(), self.footnote)
+
+    def _with_bounds(self) -> pd.DataFrame:
+        shown = pd.DataFrame(self, copy=True)
+        if self.columns.isin(PROBABILITIES).any():
+            for i in self.columns.isin([*PROBABILITIES, *BOUNDS]).nonzero()[0]:
+                shown.isetitem(i, _bounded(shown.iloc[:, i]))
+        return shown
 
 
 class Column(pd.Series):
@@ -65,10 +79,17 @@ class Column(pd.Series):
 
     def __repr__(self) -> str:
         with pd.option_context("display.float_format", significant):
-            return f"{super().__repr__()}\n{self.footnote}".rstrip()
+            shown = _bounded(pd.Series(self)) if self.name in PROBABILITIES else pd.Series(self)
+            return f"{shown!r}\n{self.footnote}".rstrip()
 
     def _repr_html_(self) -> Any:
         return _with_footnote(Table(self.to_frame())._repr_html_(), self.footnote)
+
+
+def _bounded(probabilities: pd.Series) -> pd.Series:
+    """As text if any is too small to mean anything."""
+    is_tiny = probabilities.dtype == float and probabilities.between(0, LEAST_PROBABILITY, "neither").any()
+    return probabilities.map(lambda each: chance(each, DIGITS)) if is_tiny else probabilities
 
 
 def _with_footnote(html: str | None, footnote: str) -> str | None:

@@ -10,6 +10,7 @@ import pandas as pd
 from bnrel.api.network import NO_LIFE, Network, warn_of
 from bnrel.api.refiner import Refiner
 from bnrel.errors import InputError, unknown, within
+from bnrel.figures import percent
 from bnrel.formats.exports import export
 from bnrel.formats.saved import save
 from bnrel.inference.posterior import Posterior, observation_on
@@ -77,7 +78,7 @@ class LifeNetwork(Network):
             table = life.risks(self._refiner.through_life(self.evidence, (component,)), component)
         if len(rough := life.roughness(table).loc[lambda own: own > WARNED_OF * target]):
             warn_of(
-                [f"the annual figures of {component} may be up to {rough.max():.0%} off, in {len(rough)} of the years"]
+                [f"the annual figures of {component} may be {percent(rough.max())} off, in {len(rough)} of the years"]
             )
         return table
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from bnrel.arrays import Array
-from bnrel.model.quantities.units import KILONEWTON, LENGTH, TIME, parse_unit
+from bnrel.model.quantities.units import DEGREE, KILONEWTON, LENGTH, TIME
 from bnrel.physics.mooring.equilibria import MOTIONS, Equilibria, has_capsized
 from bnrel.physics.mooring.mooring import TENSIONS, Mooring
 from bnrel.physics.mooring.sea_state import Loads, conditions_of, is_condition
@@ -92,7 +92,7 @@ def _weather(mooring: MooringInStorms, case: Mapping[str, Array]) -> dict[str, s
     conditions = conditions_of(case)
     forces = mooring.exposure.mean_forces(conditions.seen_from(np.array([mooring.yaw])))
     sea = {"hs": LENGTH.show(conditions.hs[0]), "tp": TIME.show(conditions.tp[0])}
-    sea["heading"] = f"towards {parse_unit('deg').show(conditions.heading[0])}"
+    sea["heading"] = f"towards {DEGREE.show(conditions.heading[0])}"
     speeds = {"wind": conditions.wind_speed[0], "current": conditions.current_speed[0]}
     at_speed = {name: f" at {speed:.3g} m/s" for name, speed in speeds.items()}
     return sea | {

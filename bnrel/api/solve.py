@@ -13,7 +13,7 @@ from bnrel.arrays import Array
 from bnrel.errors import BnrelWarning, InputError, within
 from bnrel.model.life import clocks_in
 from bnrel.model.quantities.terms import Scope, parse_term
-from bnrel.model.quantities.units import LENGTH, ONE
+from bnrel.model.quantities.units import LENGTH
 from bnrel.model.structures.assembly import StructuralSystem
 from bnrel.physics.mooring.mooring import Mooring
 from bnrel.physics.structure import Response
@@ -47,7 +47,7 @@ def solve(
         return Solution(None, {}, margins)
     assembly, lost = structure.assembly, np.isin([structure.assembly.components], structure.removed)
     shown = [name for name, load in loads.items() if load and at is None and name not in assembly.properties]
-    applied = {name: assembly.load_units.get(name, ONE).show(loads[name]) for name in shown}
+    applied = {name: checked.problem.unit_of_load(name).show(loads[name]) for name in shown}
     case = {name: np.array([load]) for name, load in loads.items()}
     solution = Solution(None, {}, margins, applied)
     if isinstance(assembly.solver, Mooring):

@@ -12,6 +12,7 @@ from bnrel.compiler.evidence import shaped_by
 from bnrel.compiler.nodes.system import with_system
 from bnrel.compiler.selection import with_few_variables_kept
 from bnrel.compiler.tabulation import Tables, Tabulation, tabulate
+from bnrel.figures import percent
 from bnrel.model.evidence import Evidence
 from bnrel.model.problem import Problem
 from bnrel.probability.design_point import DesignPoint
@@ -118,7 +119,7 @@ def _warnings(attempt: Attempt, target_error: float) -> list[str]:
     warnings = list(attempt.compiled.warnings)
     if attempt.error > WARNED_OF * max(target_error, attempt.noise):
         warnings.append(
-            f"the bins leave an error of {attempt.error:.1%} in the failure probability; the interval covers it"
+            f"the bins leave an error of {percent(attempt.error)} in the failure probability; the interval covers it"
         )
     if not any(sample.failed.any() or sample.exact for sample in attempt.compiled.samples if sample.can_fail):
         warnings.append("no failure was ever seen, so only the upper bound of its probability means anything")

@@ -15,6 +15,7 @@ from bnrel.compiler.nodes.limit_states import add_limit_states
 from bnrel.compiler.nodes.structure import add_structure
 from bnrel.compiler.nodes.variables import add_variable, is_integrable
 from bnrel.compiler.thinning import Thinned, thin
+from bnrel.figures import percent
 from bnrel.model.node_names import STRUCTURE
 from bnrel.model.problem import Problem
 from bnrel.simulation.aims import Aims
@@ -173,6 +174,6 @@ def _budget_warnings(problem: Problem, run: Run) -> list[str]:
         return []
     budget = "max_calls" if problem.max_calls else "max_samples"
     return [
-        f"the budget ran out after {run.samples:,} samples, at an error of {run.error:.1%} against the "
-        f"target_error of {problem.target_error:.1%}; raise {budget} to go on"
+        f"the budget ran out after {run.samples:,} samples, at an error of {percent(run.error)} against the "
+        f"target_error of {percent(problem.target_error)}; raise {budget} to go on"
     ]

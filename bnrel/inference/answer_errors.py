@@ -10,13 +10,14 @@ from collections.abc import Callable
 import numpy as np
 
 from bnrel.arrays import TINY, Array, log_sum
+from bnrel.figures import LEAST_PROBABILITY
 from bnrel.inference import interval
 from bnrel.inference.posterior import Posterior
 from bnrel.inference.questions import marginals
 from bnrel.inference.state_intervals import SampleAnswers, StateEstimates
 from bnrel.model.node_names import FIRST_STEP, SYSTEM
 from bnrel.probability.observation import Observation
-from bnrel.probability.replicates import LEAST_PROBABILITY, STUDENT_95
+from bnrel.probability.replicates import STUDENT_95
 from bnrel.tables.node import Role
 
 TOLERANCE, TOLERANCE_OF_TARGET = 0.05, 2.5  # the error that needs no refinement: the larger of this and of target_error

@@ -10,12 +10,13 @@ from typing import NamedTuple
 import numpy as np
 
 from bnrel.arrays import TINY, Array, fractions
+from bnrel.figures import LEAST_PROBABILITY
 from bnrel.inference import interval
 from bnrel.inference.answer_errors import error_of_states
 from bnrel.inference.posterior import Posterior
 from bnrel.inference.state_intervals import Agreeing, SampleAnswers
 from bnrel.model.node_names import SYSTEM
-from bnrel.probability.replicates import LEAST_PROBABILITY, STUDENT_95, ratio_errors
+from bnrel.probability.replicates import STUDENT_95, ratio_errors
 from bnrel.tables.compiled import Compiled
 from bnrel.tables.node import Node, Role
 

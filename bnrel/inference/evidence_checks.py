@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from bnrel.errors import InputError, listed
+from bnrel.figures import LEAST_PROBABILITY
 from bnrel.inference import interval
 from bnrel.inference.answer_errors import (
     WARNED_OF,
@@ -19,7 +20,6 @@ from bnrel.inference.answer_errors import (
 from bnrel.inference.posterior import Posterior
 from bnrel.inference.state_intervals import SampleAnswers
 from bnrel.model.node_names import SYSTEM
-from bnrel.probability.replicates import LEAST_PROBABILITY
 from bnrel.tables.node import Role
 
 WIDE = 2.0  # upper / lower of an interval that is worth a warning, whatever the tolerance

@@ -10,8 +10,8 @@ from bnrel.errors import InputError, unknown
 from bnrel.model.inspections import Gauging
 from bnrel.model.life import Life
 from bnrel.model.quantities.expressions import Expression
-from bnrel.model.quantities.terms import Term
-from bnrel.model.quantities.units import LENGTH, Unit
+from bnrel.model.quantities.terms import Quantity, Term
+from bnrel.model.quantities.units import LENGTH, ONE, Unit
 from bnrel.model.strategy import PlanningProblem
 from bnrel.model.structures.assembly import Gauge, Storms, Strength, StructuralSystem
 from bnrel.model.variables.distributions import Distribution, certain
@@ -127,6 +127,13 @@ class Problem:
         if name in self.units:
             return self.units[name]
         return self.gauges[name].unit if name in self.gauges else LENGTH
+
+    def unit_of_load(self, name: str) -> Unit:
+        """As the model writes it, or else as is customary."""
+        assert self.structure
+        load = self.structure.loads[name]
+        written = load.unit if isinstance(load, Quantity) else self.units.get(str(load))
+        return written or self.structure.assembly.load_units.get(name, ONE)
 
     @property
     def names(self) -> set[str]:

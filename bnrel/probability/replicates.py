@@ -13,7 +13,6 @@ from scipy import special
 from bnrel.arrays import Array, scaled_weights
 
 REPLICATES = 16  # enough for a usable standard error, and few enough to leave each a long Sobol sequence
-LEAST_PROBABILITY = 1e-10  # below this, an answer is neither aimed at nor warned of
 STUDENT_95 = float(special.stdtrit(REPLICATES - 1, 0.975))  # standard errors to each end of a 95% interval
 RULE_OF_THREE = 3  # what n samples never show has, with 95% confidence, a probability below 3 / n
 

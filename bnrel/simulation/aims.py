@@ -11,7 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from bnrel.arrays import TINY, Array, bin_index, normalised_weights
-from bnrel.probability.replicates import LEAST_PROBABILITY, REPLICATES, ratio_errors
+from bnrel.figures import LEAST_PROBABILITY
+from bnrel.probability.replicates import REPLICATES, ratio_errors
 from bnrel.simulation.outcomes import Outcomes
 from bnrel.simulation.subsystem import Subsystem
 

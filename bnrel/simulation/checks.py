@@ -7,6 +7,7 @@ import numpy as np
 
 from bnrel.arrays import Array, descending, log_sum, normalised_weights, weighted_quantiles
 from bnrel.errors import InputError
+from bnrel.figures import share
 from bnrel.model.quantities.units import ONE, Unit
 from bnrel.simulation.cascade.branches import group_by_configuration, losses
 from bnrel.simulation.cascade.event_tree import Cascade
@@ -86,7 +87,7 @@ def cascade_warnings(cascade: Cascade, outcomes: Outcomes) -> list[str]:
         applies = (outcomes.cascades.warning_bits >> bit) & 1
         of_all, of_failures = overall @ applies, given_failure @ applies
         if max(of_all, of_failures) > NOTABLE_WARNING:
-            found.append(f"{message}: in {of_all:.0%} of all cases and {of_failures:.0%} of the failures")
+            found.append(f"{message}: in {share(of_all)} of all cases and {share(of_failures)} of the failures")
     pruned = overall @ outcomes.unfinished
     if pruned > NOTABLE_PRUNING * overall @ outcomes.failed:
         if cascade.structure.assembly.partial:

@@ -10,7 +10,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bnrel.probability.replicates import LEAST_PROBABILITY, REPLICATES, weight_ratio
+from bnrel.figures import LEAST_PROBABILITY
+from bnrel.probability.replicates import REPLICATES, weight_ratio
 from bnrel.simulation.aims import Aims
 from bnrel.simulation.calls.jobs import BudgetSpent, Calls
 from bnrel.simulation.outcomes import Outcomes

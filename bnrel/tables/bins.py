@@ -125,6 +125,14 @@ class Bins:
             inside_pieces = (high - low) ** 2 / 12
             return mean, (share * (between_pieces + inside_pieces)).sum(1)
 
+    def quantile(self, i: int, level: float, observation: Observation | None = None) -> float:
+        """Inside bin i."""
+        if observation and observation.exact is not None:
+            return observation.exact
+        log_mass, low, high = (each[i] for each in self._pieces(observation or Observation()))
+        running = np.cumsum(fractions(scaled_weights(log_mass)))
+        return float(np.interp(level, np.append(0.0, running), np.append(low[0], high)))
+
     def _pieces(self, observation: Observation) -> Pieces:
         """The value is taken as uniform between two knots."""
         start, end = self.knots[:, :-1], self.knots[:, 1:]

@@ -3,7 +3,6 @@
 import json
 import math
 from collections.abc import Mapping
-from dataclasses import asdict
 from typing import Any
 
 from bnrel.inference.evidence_checks import check_evidence, check_nodes
@@ -14,6 +13,7 @@ from bnrel.inference.questions.parameter_uncertainty import parameter_uncertaint
 from bnrel.inference.state_intervals import SampleAnswers
 
 MOST_SCENARIOS = 20
+OF_POINT = ("region", "distance", "values", "importance")
 
 
 def network_answer(posterior: Posterior) -> dict[str, Any]:
@@ -28,7 +28,7 @@ def network_answer(posterior: Posterior) -> dict[str, Any]:
         answer |= _of_structure(posterior)
     by_sample = SampleAnswers(posterior)
     answer["nodes"] = {name: _of_node(by_sample, name) for name in compiled.nodes}
-    answer["design_points"] = [asdict(point) for point in compiled.design_points]
+    answer["design_points"] = [{key: vars(point)[key] for key in OF_POINT} for point in compiled.design_points]
     answer["assumptions"] = compiled.assumptions
     doubts = [*check_evidence(posterior), *check_nodes(by_sample, compiled.nodes)]
     answer["warnings"] = [*compiled.warnings, *doubts]

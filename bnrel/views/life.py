@@ -6,13 +6,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from bnrel.figures import LEAST_PROBABILITY, chance, chances, index
 from bnrel.inference.posterior import Posterior
 from bnrel.inference.questions import life
 from bnrel.inference.questions.failure import failure
 from bnrel.inference.questions.marginals import evidence_probability
 from bnrel.markup import html_table
 from bnrel.model.node_names import name_and_year
-from bnrel.model.quantities.units import ONE
+from bnrel.views import spreads
 from bnrel.views.columns import page, section, wrapped
 from bnrel.views.fatigue import fatigue_lives, fatigue_section
 from bnrel.views.json_answer import failure_entry
@@ -28,14 +29,14 @@ def life_summary(posterior: Posterior, target: float | None) -> str:
     rows = [("Given", given(posterior))] if posterior.evidence else []
     rows += verdict(posterior, target)
     variables = variable_rows(posterior)
-    more = f", of the first {MOST_VARIABLES} of {len(variables)}" if len(variables) > MOST_VARIABLES else ""
+    more = f": the first {MOST_VARIABLES} of {len(variables)}" if len(variables) > MOST_VARIABLES else ""
     sections = [
         [compiled.title] if compiled.title else [],
         [f"{label:<21} {text}" for label, text in rows],
         section("By year, with annual given survival of the year before", HEADINGS[1:], year_rows(_some_years(table))),
         section("Likeliest to fail", PART_HEADINGS[1:], part_rows(posterior)[:MOST_PARTS]),
         fatigue_section(timeline.yearly_damage, timeline.years, MOST_PARTS),
-        section(f"Mean and standard deviation{more}", (), variables[:MOST_VARIABLES]),
+        section(f"{spreads.TITLE}{more}", (), variables[:MOST_VARIABLES]),
         wrapped("Assumed", compiled.assumptions),
     ]
     return page(sections)
@@ -72,15 +73,14 @@ def given(posterior: Posterior) -> str:
     more = len(posterior.evidence) - MOST_EVIDENCE
     text = "; ".join(posterior.evidence[:MOST_EVIDENCE]) + (f"; and {more} more" if more > 0 else "")
     probability = evidence_probability(posterior)
-    return f"{text} (probability {probability:.3g})" if probability else text
+    return f"{text} (probability {chance(probability)})" if probability else text
 
 
 def year_rows(table: pd.DataFrame) -> list[tuple[str, ...]]:
     def cells(probability: float, lower: float, upper: float, beta: float) -> tuple[str, ...]:
         if np.isnan(probability):
             return "-", "-", "-"
-        interval = "-" if np.isnan(upper) else f"{lower:.3g} to {upper:.3g}"
-        return f"{probability:.3g}", interval, f"{beta:.2f}" if np.isfinite(beta) else "-"
+        return chance(probability), "-" if np.isnan(upper) else chances(lower, upper), index(beta)
 
     return [(str(year), *cells(*row[:4]), *cells(*row[4:])) for year, *row in table.itertuples()]
 
@@ -91,9 +91,9 @@ def part_rows(posterior: Posterior) -> list[tuple[str, ...]]:
     last = {name: life.risks(posterior, name).iloc[-1] for name in parts if len(parts) > 1}
     for name in sorted(last, key=lambda name: -last[name]["cumulative"]):
         probability, lower, upper = last[name][["cumulative", "lower", "upper"]]
-        is_rough = upper > ROUGH * lower
-        interval = "-" if np.isnan(upper) else "ask for its life" if is_rough else f"{lower:.3g} to {upper:.3g}"
-        rows.append((name, "rough" if is_rough else f"{probability:.3g}", interval))
+        is_rough = upper > max(ROUGH * lower, LEAST_PROBABILITY)
+        interval = "-" if np.isnan(upper) else "ask for its life" if is_rough else chances(lower, upper)
+        rows.append((name, "rough" if is_rough else chance(probability), interval))
     return rows
 
 
@@ -112,10 +112,9 @@ def verdict(posterior: Posterior, target: float | None) -> list[tuple[str, str]]
 
 
 def variable_rows(posterior: Posterior) -> list[tuple[str, str]]:
-    """The mean and the standard deviation of each variable that does not change."""
-    nodes = posterior.compiled.nodes
-    units = {name: node.bins.unit or ONE for name, node in nodes.items() if node.bins and not name_and_year(name)[1]}
-    return [(name, unit.show_spread(*life.moments(posterior, name), "+-")) for name, unit in units.items()]
+    """The spread of each variable that does not change."""
+    lasting = [name for name, node in posterior.compiled.nodes.items() if node.bins and not name_and_year(name)[1]]
+    return [(name, spreads.spread(posterior, name)) for name in lasting]
 
 
 def _some_years(table: pd.DataFrame) -> pd.DataFrame:

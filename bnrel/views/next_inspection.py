@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 
+from bnrel.figures import chance
 from bnrel.inference.questions.decision import choice
 from bnrel.markup import Table
 from bnrel.tables.decision import Decision
@@ -50,7 +51,7 @@ def values_summary(table: pd.DataFrame, year: int, campaign_cost: float, assumpt
             f"{money(own['lower'])} to {money(own['upper'])}",
             money(own["cost"]),
             money(own["net"]),
-            f"{own['repair_probability']:.2g}",
+            chance(own["repair_probability"], 2),
             own["repair_if"],
         )
         for name, own in table.head(MOST_SHOWN).iterrows()

@@ -7,6 +7,7 @@ from typing import Any
 
 import pandas as pd
 
+from bnrel.figures import chance
 from bnrel.inference.questions.failure import Failure
 from bnrel.markup import html_table
 from bnrel.views.columns import page, section, wrapped
@@ -73,8 +74,8 @@ def cost_rows(plans: Mapping[str, CostedPlan]) -> list[tuple[str, ...]]:
             money(plan.expected_cost),
             f"{money(plan.lower)} to {money(plan.upper)}",
             *map(money, (plan.inspection_cost, plan.repair_cost, plan.risk)),
-            f"{plan.failure_probability:.3g}",
-            f"{plan.life()['annual'].max():.3g}",
+            chance(plan.failure_probability),
+            chance(plan.life()["annual"].max()),
         )
         for name, plan in plans.items()
     ]

@@ -5,19 +5,20 @@ import textwrap
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from bnrel.figures import chance, chances, index, share
 from bnrel.inference.posterior import Posterior
 from bnrel.inference.questions.design_points import leading_variables
 from bnrel.inference.questions.failure import failure
-from bnrel.inference.questions.marginals import evidence_probability, moments, state_probabilities
+from bnrel.inference.questions.marginals import evidence_probability, state_probabilities
 from bnrel.inference.questions.parameter_uncertainty import parameter_uncertainty
 from bnrel.inference.questions.scenarios import NOTABLE_SHARE, importance, redundancy, scenarios
-from bnrel.markup import in_period
+from bnrel.markup import DIGITS, in_period
 from bnrel.model.node_names import INTACT, NO_LOSS
-from bnrel.model.quantities.units import ONE, Unit
 from bnrel.probability.storm_fit import CHECKED_PERIOD, StormFit
 from bnrel.probability.wave_fit import MetoceanFit
 from bnrel.readers.times import SECONDS_PER_HOUR
 from bnrel.tables.node import Role
+from bnrel.views import spreads
 from bnrel.views.columns import Lines, columns, page, section, wrapped
 
 ROWS = 5  # of one table
@@ -36,10 +37,12 @@ def network_summary(posterior: Posterior) -> str:
 
 def sweep_summary(entry: str, rows: Sequence[Mapping[str, Any]]) -> str:
     """``rows`` are those of the JSON answer."""
-    cells = [(entry, in_period("probability", rows[0].get("period")), "beta", "95% interval")]
+    of_life = ("worst year", "annual") if "annual" in rows[0] else ()
+    cells = [(entry, in_period("probability", rows[0].get("period")), "beta", "95% interval", *of_life)]
     for row in rows:
-        interval = f"{row['lower']:.4g} to {row['upper']:.4g}"
-        cells.append((row["value"], f"{row['probability']:.4g}", f"{row['beta']:.2f}", interval))
+        interval = chances(row["lower"], row["upper"], DIGITS)
+        worst = (str(row["worst_year"]), chance(row["annual"])) if of_life else ()
+        cells.append((row["value"], chance(row["probability"], DIGITS), index(row["beta"]), interval, *worst))
     return "\n".join(columns(cells))
 
 
@@ -87,12 +90,12 @@ def _of_storms(fit: StormFit, values: list[list[str]]) -> Lines:
     ]
 
 
-def _headline(posterior: Posterior) -> Lines:
+def headline_rows(posterior: Posterior) -> list[tuple[str, str]]:
     rows = []
     if posterior.evidence:
         given = "; ".join(posterior.evidence)
         if probability := evidence_probability(posterior):
-            given += f" (probability {probability:.3g})"
+            given += f" (probability {chance(probability)})"
         rows.append(("Given", given))
     if posterior.compiled.has_system:
         rows.append(("Failure probability", str(failure(posterior))))
@@ -100,9 +103,13 @@ def _headline(posterior: Posterior) -> Lines:
             rows.append(("Without the evidence", str(failure(posterior.baseline))))
     holds = redundancy(posterior)
     if holds is not None:
-        rows.append(("Redundancy", f"{holds:.3g} (the chance of holding once a component has failed)"))
+        rows.append(("Redundancy", f"{chance(holds)} (the chance of holding once a component has failed)"))
+    return rows
+
+
+def _headline(posterior: Posterior) -> Lines:
     lines = [posterior.compiled.title, ""] if posterior.compiled.title else []
-    return lines + [f"{label:<22}{text}" for label, text in rows]
+    return lines + [f"{label:<22}{text}" for label, text in headline_rows(posterior)]
 
 
 def _scenarios(posterior: Posterior) -> Lines:
@@ -111,9 +118,9 @@ def _scenarios(posterior: Posterior) -> Lines:
     if len(table) < 2 and not posterior.compiled.has_structure:
         return []
     rows = []
-    for name, probability, share in table.head(ROWS).itertuples():
+    for name, probability, part in table.head(ROWS).itertuples():
         label = "with nothing lost" if name == INTACT else textwrap.shorten(name, LONGEST_NAME)
-        rows.append((label, f"{probability:.3g}", f"{share:.1%}"))
+        rows.append((label, chance(probability), share(part)))
     return section("How it fails", ("probability", "share"), rows)
 
 
@@ -124,26 +131,25 @@ def _components(posterior: Posterior) -> Lines:
     lost = {name: state_probabilities(posterior, name)["failed"] for name in goes_first.index}
     notable = [name for name in lost if lost[name] > NOTABLE_SHARE * max(lost.values())]
     ranked = sorted(notable, key=lambda name: -lost[name])[:ROWS]
-    rows = [(name, f"{lost[name]:.3g}", f"{goes_first[name]:.1%}") for name in ranked]
+    rows = [(name, chance(lost[name]), share(goes_first[name])) for name in ranked]
     return section("Components", ("lost", "starts the failure"), rows)
 
 
-def _variables(posterior: Posterior) -> Lines:
-    baseline, prior = posterior.baseline, posterior.without_evidence()
-    nodes = posterior.compiled.nodes
-    shown = [node for name, node in nodes.items() if node.role != Role.CAPACITY or name in posterior.observations]
-    units = {node.name: node.bins.unit or ONE for node in shown if node.bins}
+def variable_rows(posterior: Posterior, most: int | None = None) -> list[tuple[str, ...]]:
+    """Each numeric node's spread, before any evidence and after. The structure's own are never left out."""
+    baseline, prior, nodes = posterior.baseline, posterior.without_evidence(), posterior.compiled.nodes
+    shown = [name for name, node in nodes.items() if node.role != Role.CAPACITY or name in posterior.observations]
+    numeric = [name for name in shown if nodes[name].bins]
     rows = []
-    for name in [name for i, name in enumerate(units) if i < 2 * ROWS or nodes[name].role == Role.OFFSET]:
+    for name in [name for name in numeric if name in numeric[:most] or nodes[name].role == Role.OFFSET]:
         before = baseline if name in baseline.compiled.nodes else prior
         stages = [before, posterior] if posterior.evidence else [posterior]
-        rows.append((name, *(_spread(stage, name, units[name]) for stage in stages)))
-    return section("Mean and standard deviation", ("before", "after") if posterior.evidence else (), rows)
+        rows.append((name, *(spreads.spread(stage, name) for stage in stages)))
+    return rows
 
 
-def _spread(posterior: Posterior, name: str, unit: Unit) -> str:
-    mean, std = moments(posterior, name)
-    return unit.show_spread(mean, std, "+-") if math.isfinite(mean) else "-"
+def _variables(posterior: Posterior) -> Lines:
+    return section(spreads.TITLE, ("before", "after") if posterior.evidence else (), variable_rows(posterior, 2 * ROWS))
 
 
 def _parameters(posterior: Posterior) -> Lines:
@@ -157,7 +163,7 @@ def _parameters(posterior: Posterior) -> Lines:
         f"{found.beta_lower:.2f} to {found.beta_upper:.2f} "
         f"(first order: {found.first_order_mean:.2f} +- {found.first_order_std:.2f})"
     )
-    rows = [(row.Index, f"{row.share:.0%}", f"{row.beta_std_if_known:.2f}") for row in found.parameters.itertuples()]
+    rows = [(row.Index, share(row.share), f"{row.beta_std_if_known:.2f}") for row in found.parameters.itertuples()]
     return section(title, ("share of variance", "spread if known"), rows)
 
 
@@ -169,12 +175,12 @@ def _design_point(posterior: Posterior) -> Lines:
     title += f": {textwrap.shorten(points[0].region, LONGEST_NAME)}"
     if len(points) > 1:
         title += f" (the likeliest of {len(points)})"
-    return section(title, ("value", "importance"), leading_variables(points[0], posterior.compiled.units, ROWS))
+    return section(title, ("value", "", "importance"), leading_variables(points[0], posterior.compiled.units, ROWS))
 
 
 def _likeliest_states(posterior: Posterior) -> Lines:
     rows = []
     for name in posterior.compiled.nodes:
         states = state_probabilities(posterior, name)
-        rows.append((name, states.idxmax(), f"{states.max():.3g}"))
+        rows.append((name, states.idxmax(), chance(states.max())))
     return section("Likeliest states", (), rows)

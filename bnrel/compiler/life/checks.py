@@ -9,9 +9,9 @@ from bnrel.arrays import TINY, Array
 from bnrel.compiler.life.main_run import WARNED_OF, worst_errors
 from bnrel.compiler.life.tallies import Tallies
 from bnrel.errors import InputError, listed
+from bnrel.figures import LEAST_PROBABILITY, percent, share
 from bnrel.model.findings import Findings, doubts_of_renewal
 from bnrel.model.problem import Problem
-from bnrel.probability.replicates import LEAST_PROBABILITY
 from bnrel.simulation.checks import NOTABLE_WARNING, refuse_nan
 from bnrel.simulation.life.lives import Setting
 from bnrel.simulation.life.records import Gaps, Lives
@@ -56,7 +56,7 @@ def warnings_of(setting: Setting, tallies: Tallies, focus: Sequence[int]) -> Ite
     errors = worst_errors(setting, tallies, focus)
     if len(years := np.flatnonzero(errors > WARNED_OF * problem.target_error)):
         yield (
-            f"after {tallies.lives:,} lives the error is still up to {errors.max():.1%}, in the years "
+            f"after {tallies.lives:,} lives the error is still {percent(errors.max())} at worst, in the years "
             f"{listed([str(i + 1) for i in years], MOST_LISTED)}; the intervals show it, and max_samples allows more"
         )
     if not failures and setting.schedule.safe_until < len(errors):
@@ -68,4 +68,4 @@ def warnings_of(setting: Setting, tallies: Tallies, focus: Sequence[int]) -> Ite
     for message, bit in setting.judge.warning_bits.items() if setting.judge else ():
         of_all, of_failures = tallies.warned[:, bit] / totals
         if max(of_all, of_failures) > NOTABLE_WARNING:
-            yield f"{message}: in {of_all:.0%} of all years and {of_failures:.0%} of the failures"
+            yield f"{message}: in {share(of_all)} of all years and {share(of_failures)} of the failures"

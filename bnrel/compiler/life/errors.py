@@ -6,7 +6,8 @@ import numpy as np
 
 from bnrel.arrays import TINY, Array
 from bnrel.compiler.life.tallies import FIRST, NEWLY, STILL, TAKEN, Tallies
-from bnrel.probability.replicates import LEAST_PROBABILITY, RULE_OF_THREE, STUDENT_95, ratio_errors
+from bnrel.figures import LEAST_PROBABILITY
+from bnrel.probability.replicates import RULE_OF_THREE, STUDENT_95, ratio_errors
 from bnrel.simulation.life.schedule import Schedule
 
 ROUGH = 0.15  # a larger relative error rests on so few lives that the replicates miss the heavy ones, and is doubled

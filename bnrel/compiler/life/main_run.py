@@ -10,8 +10,8 @@ from bnrel.arrays import Array
 from bnrel.compiler.life.errors import Share, histories, part_risks, system_risks
 from bnrel.compiler.life.layout import Layout
 from bnrel.compiler.life.tallies import Tallies, tallied
+from bnrel.figures import LEAST_PROBABILITY
 from bnrel.model.problem import Problem
-from bnrel.probability.replicates import LEAST_PROBABILITY
 from bnrel.simulation.calls.jobs import Calls
 from bnrel.simulation.life.lives import Setting, simulate
 from bnrel.simulation.life.pilots import Pilot

@@ -14,6 +14,7 @@ from bnrel.arrays import TINY, Array, fractions
 from bnrel.compiler.life.layout import Layout
 from bnrel.compiler.life.tallies import UNCHANGED, Tallies
 from bnrel.model.node_names import HISTORY, INTACT, NO_LOSS, NOTHING_FOUND, SAFE_FAILED, SYSTEM, in_year
+from bnrel.model.variables.wording import in_words
 from bnrel.tables.node import Node, Role
 
 MOST_ROUNDS, SETTLED = 60, 1e-6  # the second is relative, of every total
@@ -79,7 +80,7 @@ class Nodes:
         if name in layout.gauges:
             role, meaning = Role.OFFSET, f"{layout.problem.gauges[name].meaning} in that year."
         else:
-            role, meaning = Role.VARIABLE, f"{name} = {layout.problem.variables[name]}."
+            role, meaning = Role.VARIABLE, f"{name}: {in_words(layout.problem.variables[name])}."
         return replace(self._counted(node, scale.labels, parents, _conditional(counts), role, meaning), bins=scale.bins)
 
     def _with_quiet_years(self, counts: Array, own: Array) -> Array:
@@ -130,7 +131,7 @@ class Nodes:
 
     def _inspection(self, name: str, year: int) -> Node:
         node, finds = in_year(name, year), self.layout.problem.inspections[name]
-        meaning = f"An inspection at the year's end finds something with a probability of {finds}."
+        meaning = f"An inspection at the year's end finds something with this probability: {in_words(finds)}."
         parents, table = self.layout.parents(name, year), _conditional(self.tallies.families[node])
         return self._counted(node, NOTHING_FOUND, parents, table, Role.INSPECTION, meaning)
 

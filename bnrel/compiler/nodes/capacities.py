@@ -18,6 +18,7 @@ from bnrel.compiler.edges import rounded
 from bnrel.compiler.knots import knots_of_law, knots_of_values
 from bnrel.model.node_names import STRUCTURE
 from bnrel.model.structures.assembly import Strength
+from bnrel.model.variables.wording import in_words
 from bnrel.probability.laws import Floored, Law
 from bnrel.probability.normal import log_normal_mass
 from bnrel.probability.replicates import REPLICATES
@@ -69,7 +70,8 @@ def add_capacities(
             spread = _own_spreads(pilot, strength, censored, outcomes)
             table = counter.table(name, spread, bins.count, parents)
             censored = replace(censored, code=(bins.count + _drawn_evenly(spread, outcomes, rng)).astype(np.uint8))
-        source = f"{name} = {strength.capacity}, shown given the loads and what became of it. {counter.source}"
+        meaning = f"{name}: {in_words(strength.capacity)}. It is shown given the loads and what became of it."
+        source = f"{meaning} {counter.source}"
         counter.add(Node(name, bins.labels(), parents, table, Role.CAPACITY, source, True, bins), None)
         counter.censored[name] = censored
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from bnrel.arrays import Array, bin_index, fractions, scaled_weights
 from bnrel.compiler.counting import TableCounter
+from bnrel.model.variables.wording import in_words
 from bnrel.probability.normal import log_normal_mass
 from bnrel.simulation.sampling.densities import cell_windows
 from bnrel.simulation.sampling.normal_space import NormalSpace, Window
@@ -53,7 +54,7 @@ def add_variable(
     if name in space.random and (labels := space.random[name].labels):
         counter.add(Node(name, labels, parents, table, Role.VARIABLE, "As the model states it."), states)
         return
-    source = f"{name} = {space.variables[name]}. {source}"
+    source = f"{name}: {in_words(space.variables[name])}. {source}"
     counter.add(Node(name, own.labels(), parents, table, Role.VARIABLE, source, sampled, own), states)
 
 

@@ -2,12 +2,14 @@
 
 from collections.abc import Iterable, Mapping
 
+from bnrel.figures import LEAST_SHARE, share
 from bnrel.inference.posterior import Posterior
 from bnrel.markup import html_table
-from bnrel.model.quantities.units import ONE, Unit
+from bnrel.model.quantities.units import ANGLE, ONE, Unit
 from bnrel.probability.design_point import DesignPoint
 
 SHOWN_POINTS, SHOWN_VARIABLES = 8, 6  # in a notebook's table
+SIDES = {1: "high", 0: "", -1: "low"}
 
 
 class DesignPoints(list[DesignPoint]):
@@ -25,16 +27,25 @@ def design_points(posterior: Posterior) -> DesignPoints:
     return DesignPoints(posterior.compiled.design_points, posterior.compiled.units)
 
 
-def leading_variables(point: DesignPoint, units: Mapping[str, Unit], count: int) -> list[tuple[str, str, str]]:
-    """The name, the value and the importance of the most important variables, as text."""
-    names = sorted(point.importance, key=lambda name: -point.importance[name])[:count]
-    return [(name, units.get(name, ONE).show(point.values[name]), f"{point.importance[name]:.0%}") for name in names]
+def leading_variables(point: DesignPoint, units: Mapping[str, Unit], count: int) -> list[tuple[str, str, str, str]]:
+    """The name, the value, the side of its median and the importance of those that matter most, as text.
+
+    Any heading comes first, since it may be all that tells two points apart.
+    """
+    angles = [name for name in point.values if units.get(name, ONE).dimension == ANGLE.dimension]
+    notable = [name for name, own in point.importance.items() if own >= LEAST_SHARE and name not in angles]
+    rows = []
+    for name in [*angles[:count], *sorted(notable, key=lambda name: -point.importance[name])[:count]]:
+        value, importance = units.get(name, ONE).show(point.values[name]), point.importance.get(name)
+        rows.append((name, value, SIDES[point.directions.get(name, 0)], share(importance) if importance else ""))
+    return rows
 
 
 def design_point_table(points: Iterable[DesignPoint], units: Mapping[str, Unit]) -> str:
     rows = []
     for point in list(points)[:SHOWN_POINTS]:
-        variables = leading_variables(point, units, SHOWN_VARIABLES)
-        described = "; ".join(f"{name} = {value} ({importance})" for name, value, importance in variables)
-        rows.append((point.region, f"{point.distance:.2f}", described))
-    return html_table(rows, ("region", "distance", "values (importance)"))
+        variables = []
+        for name, value, *more in leading_variables(point, units, SHOWN_VARIABLES):
+            variables.append(f"{name} = {value}" + f" ({', '.join(filter(None, more))})" * any(more))
+        rows.append((point.region, f"{point.distance:.2f}", "; ".join(variables)))
+    return html_table(rows, ("region", "distance", "values (side of the median, importance)"))

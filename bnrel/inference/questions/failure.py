@@ -5,10 +5,11 @@ from dataclasses import dataclass
 
 from scipy.special import ndtri
 
+from bnrel.figures import LEAST_PROBABILITY, chance, chances, index
 from bnrel.inference import interval
 from bnrel.inference.posterior import Posterior
 from bnrel.inference.questions.life import state_intervals
-from bnrel.markup import html_table, in_period
+from bnrel.markup import DIGITS, html_table, in_period
 from bnrel.model.node_names import SYSTEM
 
 NO_WIDTH = 1e-9  # relative: an interval this narrow is rounding
@@ -32,23 +33,25 @@ class Failure:
         if self.lower == 0 and self.upper == 1:
             return "not known: too few samples agree with the evidence"
         if self.probability == 0 < self.upper:
-            return in_period(f"below {self.upper:.2g}", self.period) + " (no failure was seen)"
-        text = in_period(f"{self.probability:.4g}", self.period)
+            return in_period(f"below {max(self.upper, LEAST_PROBABILITY):.2g}", self.period) + " (no failure was seen)"
+        if 0 < self.upper < LEAST_PROBABILITY:
+            return f"{in_period(chance(self.upper), self.period)}, beta {index(self.beta)}"
+        text = in_period(chance(self.probability, DIGITS), self.period)
         if math.isnan(self.lower):
             text += " (no interval is known)"
         elif self.lower < self.upper * (1 - NO_WIDTH):
-            text += f" (95% interval {self.lower:.4g} to {self.upper:.4g})"
+            text += f" (95% interval {chances(self.lower, self.upper, DIGITS)})"
         else:
             text += " (exact for its tables)"
         if 0 < self.probability < 1:
-            text += f", beta {self.beta:.2f}"
+            text += f", beta {index(self.beta)}"
         return text
 
     def _repr_html_(self) -> str:
         rows = [
-            (in_period("Failure probability", self.period), self.probability),
-            ("95% interval", f"{self.lower:.4g} to {self.upper:.4g}"),
-            ("beta", f"{self.beta:.2f}"),
+            (in_period("Failure probability", self.period), chance(self.probability, DIGITS)),
+            ("95% interval", chances(self.lower, self.upper, DIGITS)),
+            ("beta", index(self.beta)),
         ]
         return html_table(rows)
 

@@ -8,6 +8,7 @@ import pandas as pd
 
 from bnrel.arrays import Array, fractions
 from bnrel.errors import InputError
+from bnrel.figures import LEAST_PROBABILITY
 from bnrel.inference import interval
 from bnrel.inference.answer_errors import WARNED_OF, tolerance_of
 from bnrel.inference.clicks import is_out_of_reach
@@ -15,7 +16,6 @@ from bnrel.inference.posterior import Posterior
 from bnrel.markup import period_table
 from bnrel.model.node_names import SYSTEM
 from bnrel.probability.observation import Observation
-from bnrel.probability.replicates import LEAST_PROBABILITY
 from bnrel.tables.node import Node
 
 # Nearly every curve has a few rough points. They are warned of if they are this share of the failure, or of the points.

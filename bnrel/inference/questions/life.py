@@ -2,16 +2,15 @@
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtr, ndtri
+from scipy.special import ndtri
 
 from bnrel.arrays import Array, fractions
 from bnrel.errors import InputError
+from bnrel.figures import LEAST_PROBABILITY
 from bnrel.inference.posterior import Posterior
 from bnrel.inference.questions import marginals
 from bnrel.markup import Table
 from bnrel.model.node_names import HISTORY, SYSTEM, in_year, name_and_year
-from bnrel.probability.replicates import LEAST_PROBABILITY
-from bnrel.tables.bins import KNOT_SCORES
 from bnrel.tables.compiled import Compiled
 from bnrel.tables.timeline import Timeline
 
@@ -117,16 +116,3 @@ def moments(posterior: Posterior, node: str) -> tuple[float, float]:
     """The lives say where in its bins a value lies."""
     counted = timeline_of(posterior.compiled).moments
     return counted[node] if node in counted and not posterior.observations else marginals.moments(posterior, node)
-
-
-def quantiles(posterior: Posterior, node: str, levels: Array) -> Array:
-    bins = posterior.compiled.node(node).bins
-    if not bins:
-        raise InputError(f"{name_and_year(node)[0]} is not numeric")
-    probabilities = posterior.marginal(node)
-    running = np.cumsum(probabilities)
-    found = np.searchsorted(running, levels).clip(max=len(running) - 1)
-    inside = 1 - (running[found] - levels) / probabilities[found]
-    return np.array(
-        [np.interp(share, ndtr(KNOT_SCORES), knots) for share, knots in zip(inside, bins.knots[found], strict=True)]
-    )

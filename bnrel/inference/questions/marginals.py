@@ -1,18 +1,19 @@
 """What the evidence says of the nodes: their states, their moments, and their likeliest joint state."""
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
 
-from bnrel.arrays import Array, bin_index, effective_size, fractions, normalised_weights
+from bnrel.arrays import Array, bin_index, effective_size, fractions, normalised_weights, weighted_quantiles
 from bnrel.errors import InputError
+from bnrel.figures import LEAST_PROBABILITY, chance
 from bnrel.inference import interval
 from bnrel.inference.posterior import Posterior
 from bnrel.inference.state_intervals import SampleAnswers, log_weight_given_evidence
 from bnrel.inference.variable_elimination import Inference
 from bnrel.markup import Column, Table
-from bnrel.probability.replicates import LEAST_PROBABILITY
 from bnrel.tables.bins import Bins
 from bnrel.tables.node import Role
 
@@ -67,15 +68,17 @@ def explanation(posterior: Posterior) -> pd.Series:
     for name in free:
         states[name] = int(nodes[name].table[tuple(states[parent] for parent in nodes[name].parents)].argmax())
     labels = {name: node.states[states[name]] for name, node in nodes.items()}
-    return Column(labels, name=f"probability {math.exp(log_probability):.3g}").rename_axis("node")
+    return Column(labels, name=f"probability {chance(math.exp(log_probability))}").rename_axis("node")
 
 
 def moments(posterior: Posterior, name: str) -> tuple[float, float]:
     """The mean and the standard deviation, by the law of total variance over the bins with finite values."""
-    bins = posterior.compiled.node(name).bins
-    if not bins:
-        raise InputError(f"{name} is not numeric")
-    means, variances = _moments_inside_bins(posterior, name, bins)
+    bins = _bins_of(posterior, name)
+    means, variances = bins.moments(posterior.observations.get(name))
+    for i, values, weight in _samples_inside_bins(posterior, name, bins):
+        if np.isfinite(means[i]):
+            means[i] = weight @ values
+            variances[i] = weight @ (values - means[i]) ** 2
     probabilities = posterior.marginal(name)
     counted = np.isfinite(means) & (probabilities > 0)
     if not counted.any():
@@ -86,21 +89,37 @@ def moments(posterior: Posterior, name: str) -> tuple[float, float]:
     return float(mean), float(std if std > ROUNDING * abs(mean) else 0.0)
 
 
-def _moments_inside_bins(posterior: Posterior, name: str, bins: Bins) -> tuple[Array, Array]:
+def quantiles(posterior: Posterior, name: str, levels: Array) -> Array:
+    """Of the finite values, like the moments."""
+    bins, own = _bins_of(posterior, name), posterior.observations.get(name)
+    probabilities = fractions(posterior.marginal(name) * bins.finite)
+    running = np.cumsum(probabilities)
+    holding = np.searchsorted(running, levels).clip(max=len(running) - 1)
+    inside = 1 - (running[holding] - levels) / probabilities[holding]
+    found = np.array([bins.quantile(i, level, own) for i, level in zip(holding, inside, strict=True)])
+    for i, values, weight in _samples_inside_bins(posterior, name, bins):
+        found[holding == i] = weighted_quantiles(values, weight, inside[holding == i])
+    return found
+
+
+def _bins_of(posterior: Posterior, name: str) -> Bins:
+    bins = posterior.compiled.node(name).bins
+    if not bins:
+        raise InputError(f"{name} is not numeric")
+    return bins
+
+
+def _samples_inside_bins(posterior: Posterior, name: str, bins: Bins) -> Iterator[tuple[int, Array, Array]]:
     """Evidence on other nodes moves a value inside its bin. The sample says how, where it is thick enough."""
     own = posterior.observations.get(name)
-    means, variances = bins.moments(own)
-    on_others = posterior.observations.keys() - {name}
-    if not on_others or (own and own.exact is not None):
-        return means, variances
+    if not posterior.observations.keys() - {name} or (own and own.exact is not None):
+        return
     for sample in posterior.compiled.samples:
         if name not in sample.columns:
             continue
         values, log_weight = sample.columns[name], log_weight_given_evidence(posterior, sample)
         index = bin_index(bins.edges, values)
-        for i in np.flatnonzero(np.isfinite(means)):
-            weight, inside = normalised_weights(log_weight[index == i]), values[index == i]
+        for i in np.flatnonzero(bins.finite).tolist():
+            weight = normalised_weights(log_weight[index == i])
             if effective_size(weight) >= interval.THIN:
-                means[i] = weight @ inside
-                variances[i] = weight @ (inside - means[i]) ** 2
-    return means, variances
+                yield i, values[index == i], weight

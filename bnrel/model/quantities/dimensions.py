@@ -4,7 +4,7 @@ import ast
 from collections.abc import Mapping
 
 from bnrel.errors import InputError, excerpt
-from bnrel.model.quantities.units import ANGLE, Unit, coherent, describe
+from bnrel.model.quantities.units import DEGREE, Unit, coherent, describe
 
 
 def written(node: ast.expr) -> str:
@@ -56,7 +56,7 @@ def _unit(node: ast.expr, of_part: Mapping[ast.AST, Unit | None]) -> Unit | None
         case ast.Call(func=ast.Name(id="sqrt"), args=[argument]):
             return power(argument, 0.5)
         case ast.Call(func=ast.Name(id="radians")):
-            return ANGLE
+            return DEGREE
         case ast.Compare(left, _, others):
             alike(left, *others)
     return None

@@ -78,6 +78,7 @@ FORCE_PER_LENGTH = si("N/m", 0, 1, -2)
 STRESS = si("Pa", -1, 1, -2)
 STRESS_PER_LENGTH = si("Pa/m", -2, 1, -2)
 ANGLE = si("rad", 0, 0, 0, 1)
+DEGREE = Unit("deg", math.pi / 180, ANGLE.dimension)  # for headings whose unit is not known
 ANGULAR_FREQUENCY = si("rad/s", 0, 0, -1, 1)
 KINDS = {
     ONE: "a plain number",
@@ -106,7 +107,7 @@ COMMON = {
         for prefix, size in (("", 1.0), ("k", 1e3), ("M", 1e6), ("G", 1e9))
     },
     **{"mm": (1e-3, LENGTH), "s": (1.0, TIME), "h": (3600.0, TIME), "Hz": (1.0, RATE)},
-    **{"rad": (1.0, ANGLE), "deg": (math.pi / 180, ANGLE)},
+    **{"rad": (1.0, ANGLE), "deg": (DEGREE.factor, ANGLE)},
 }
 
 

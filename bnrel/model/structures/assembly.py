@@ -12,7 +12,7 @@ from bnrel.errors import InputError, SolverError
 from bnrel.model.entries import Duration, Entries, Length, choice
 from bnrel.model.node_names import ACCIDENT, OFFSET
 from bnrel.model.quantities.terms import Scope, Term, names_in
-from bnrel.model.quantities.units import ANGLE, KILONEWTON, ONE, Unit, parse_unit
+from bnrel.model.quantities.units import KILONEWTON, ONE, Unit
 from bnrel.model.structures.rules import RULES, FailureRule
 from bnrel.model.variables.distributions import Distribution
 from bnrel.model.variables.reading import Variable
@@ -220,9 +220,8 @@ class StructureEntries(Entries):
 def described_case(
     components: Sequence[str], lost: Array, loads: Mapping[str, Array], case: int, units: Mapping[str, Unit]
 ) -> str:
-    shown = {name: parse_unit("deg") if unit == ANGLE else unit for name, unit in units.items()}
     stated = [(name, own) for name, own in loads.items() if name not in (OCCASION, BROKEN)]
-    applied = ", ".join(f"{name} {shown.get(name, ONE).show(own[case])}" for name, own in stated if own[case])
+    applied = ", ".join(f"{name} {units.get(name, ONE).show(own[case])}" for name, own in stated if own[case])
     gone = " and ".join(components[i] for i in np.flatnonzero(lost[case]).tolist())
     return f"that is under {applied or 'no load'}, with {gone or 'nothing'} lost"
 

@@ -151,7 +151,7 @@ class TrussEntries(StructureEntries):
             diameter=np.array([section.diameter or 0.0 for section in sections]),
         )
         self._check_loaded(truss, loads)
-        load_units = {"wind_speed": units.SPEED, "heading": units.ANGLE} | dict.fromkeys(patterns, units.KILONEWTON)
+        load_units = {"wind_speed": units.SPEED, "heading": units.DEGREE} | dict.fromkeys(patterns, units.KILONEWTON)
         return Assembly(
             solver=truss,
             components=tuple(self.members),

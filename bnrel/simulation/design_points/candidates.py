@@ -11,6 +11,7 @@ from bnrel.simulation.sampling.normal_space import NormalSpace, Points, Window
 
 MOST_REGIONS = 8  # of one branch of a limit state, or of a structure
 SAME_POINT = 0.5  # two that are closer than this in standard normal space are one
+AT_THE_MEDIAN = 0.05  # a score no further from zero than this
 
 
 class Candidate(NamedTuple):
@@ -56,7 +57,10 @@ def describe(region: str, space: NormalSpace, u: Array, capacities: Mapping[str,
     squares |= {name: capacity.score**2 for name, capacity in capacities.items()}
     total = sum(squares.values())
     importance = {name: float(square / total) if total else 0.0 for name, square in squares.items()}
-    return DesignPoint(region, float(np.sqrt(total)), values, importance)
+    scores = dict(zip(space.random, space.cholesky @ u * continuous_axes(space), strict=True))
+    scores |= {name: capacity.score for name, capacity in capacities.items()}
+    directions = {name: int(np.sign(score)) for name, score in scores.items() if abs(score) > AT_THE_MEDIAN}
+    return DesignPoint(region, float(np.sqrt(total)), values, importance, directions)
 
 
 def _squares_by_variable(space: NormalSpace, u: Array) -> Array:

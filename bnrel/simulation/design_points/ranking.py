@@ -33,4 +33,5 @@ def _completed(problem: Problem, point: DesignPoint) -> DesignPoint:
     values = {name: float(medians[name]) for name in problem.random} | dict(point.values)
     shown = [name for name in values if name not in problem.of_other_storms]
     importance = {name: point.importance[name] for name in shown if name in point.importance}
-    return replace(point, values={name: values[name] for name in shown}, importance=importance)
+    directions = {name: point.directions[name] for name in shown if name in point.directions}
+    return replace(point, values={name: values[name] for name in shown}, importance=importance, directions=directions)

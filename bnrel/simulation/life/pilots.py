@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bnrel.arrays import TINY, Array, effective_size, fractions, systematic_counts
-from bnrel.probability.replicates import LEAST_PROBABILITY
+from bnrel.figures import LEAST_PROBABILITY
 from bnrel.progress import Progress
 from bnrel.simulation.life.effort import Plan
 from bnrel.simulation.life.first_plan import first_plan

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bnrel.arrays import Array, equal_shares, fractions, log_sum, scaled_weights
-from bnrel.probability.replicates import LEAST_PROBABILITY
+from bnrel.figures import LEAST_PROBABILITY
 from bnrel.simulation.life.lives import Setting
 from bnrel.simulation.life.proposals import SomeOf
 from bnrel.simulation.life.space import Values

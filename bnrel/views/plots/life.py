@@ -9,6 +9,7 @@ import pandas as pd
 from bnrel.errors import InputError
 from bnrel.inference.posterior import Posterior
 from bnrel.inference.questions import life
+from bnrel.inference.questions.marginals import quantiles
 from bnrel.model.evidence import Evidence, Reading, State
 from bnrel.model.node_names import NOTHING_FOUND, REPLACED, in_year
 from bnrel.model.timed_evidence import parse_timed
@@ -58,9 +59,10 @@ def deterioration(posterior: Posterior, name: str, ax: Axes | None = None, label
     compiled, years = posterior.compiled, range(1, life.timeline_of(posterior.compiled).years + 1)
     if in_year(name, 1) not in compiled.nodes:
         raise InputError(f"{name} is the same in every year; ask for its posterior")
-    low, median, high = np.array([life.quantiles(posterior, in_year(name, year), LEVELS) for year in years]).T
-    ax, bins = axes_or_new(ax), compiled.nodes[in_year(name, 1)].bins
-    assert bins
+    if not (bins := compiled.nodes[in_year(name, 1)].bins):
+        raise InputError(f"{name} is not numeric")
+    low, median, high = np.array([quantiles(posterior, in_year(name, year), LEVELS) for year in years]).T
+    ax = axes_or_new(ax)
     colour = _next_colour(ax)
     ax.fill_between(years, low / bins.factor, high / bins.factor, color=colour, **BAND)
     ax.plot(years, median / bins.factor, color=colour, gid=CURVE, label=label or "median, with 5% to 95%")

@@ -10,7 +10,7 @@ from pydantic import Field
 from bnrel.errors import InputError, within
 from bnrel.model.entries import Coordinate, Entries, FileName, Length, Name, constant, varying
 from bnrel.model.quantities.terms import Quantity, Scope
-from bnrel.model.quantities.units import ANGLE, FORCE, KILONEWTON, LENGTH, parse_unit
+from bnrel.model.quantities.units import ANGLE, DEGREE, FORCE, KILONEWTON, LENGTH
 from bnrel.model.structures.assembly import Assembly, FailsWhen, Gauge, HeldChain, StructureEntries
 from bnrel.model.structures.mooring import doubts
 from bnrel.model.structures.mooring.anchors import Anchor
@@ -37,7 +37,7 @@ from bnrel.physics.mooring.parts import Seabed
 from bnrel.physics.sea.hydrodynamics import Hydrodynamics
 from bnrel.readers.mooring.files import read_layout
 
-LOAD_UNITS = {"heading": ANGLE, "surge": LENGTH, "height": LENGTH}  # by the name's ending; the rest are forces
+LOAD_UNITS = {"heading": DEGREE, "surge": LENGTH, "height": LENGTH}  # by the name's ending; the rest are forces
 MAX_LINES = 1000
 
 
@@ -214,9 +214,8 @@ def _gauges(mooring: Mooring, lines: tuple[str, ...]) -> dict[str, Gauge]:
     }
     if not mooring.hull:
         return gauges
-    degree = parse_unit("deg")
-    gauges[TILT] = Gauge(TILT, degree, "The hull's tilt", is_usual=True)
-    gauges |= {name: Gauge(name, degree, f"The hull's {name}") for name in ("roll", "pitch")}
+    gauges[TILT] = Gauge(TILT, DEGREE, "The hull's tilt", is_usual=True)
+    gauges |= {name: Gauge(name, DEGREE, f"The hull's {name}") for name in ("roll", "pitch")}
     gauges["heave"] = Gauge("heave", LENGTH, "The hull's heave")
     if mooring.is_tendon.any():
         gauges[SLACK] = Gauge(SLACK, None, "Whether any tendon is slack", is_usual=True)

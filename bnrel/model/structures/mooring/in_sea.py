@@ -9,7 +9,7 @@ import numpy as np
 from bnrel.arrays import Array
 from bnrel.errors import InputError, within
 from bnrel.model.quantities.terms import Scope, Term, names_in
-from bnrel.model.quantities.units import KILONEWTON, LENGTH, parse_unit
+from bnrel.model.quantities.units import DEGREE, KILONEWTON, LENGTH
 from bnrel.model.structures.assembly import Assembly, Gauge
 from bnrel.model.structures.mooring import sea_checks
 from bnrel.model.structures.mooring.built import Built
@@ -143,7 +143,7 @@ def _body(vessel: Vessel, hull: Hydrodynamics | None, built: Built, gammas: Arra
 
 
 def _gauges(static: Assembly, stages: tuple[str, ...]) -> dict[str, Gauge]:
-    degree, gauges = parse_unit("deg"), {}
+    gauges = {}
     for name, unit, meaning in (
         (storms.SURGE, LENGTH, "The greatest offset in the highest sea,"),
         (storms.COMPUTED_TENSION, KILONEWTON, "The greatest tension in any line, with no error of the model,"),
@@ -157,7 +157,7 @@ def _gauges(static: Assembly, stages: tuple[str, ...]) -> dict[str, Gauge]:
     of_highest = {"mean_offset": Gauge(storms.MEAN_OFFSET, LENGTH, "The mean offset")}
     for i, name in enumerate(MOTIONS):
         of_highest[f"{name}_std"] = Gauge(
-            f"{name}_std", degree if i > 2 else LENGTH, f"The standard deviation of {name}"
+            f"{name}_std", DEGREE if i > 2 else LENGTH, f"The standard deviation of {name}"
         )
     for i, name in enumerate(static.components):
         of_highest[f"{name}_mean_tension"] = Gauge(storms.MEAN_TENSIONS, KILONEWTON, f"The mean tension of {name}", i)

@@ -8,7 +8,7 @@ import numpy as np
 
 from bnrel.errors import InputError, listed
 from bnrel.model.quantities.terms import Formula, Quantity, Renamed, Scope, Term, names_in
-from bnrel.model.quantities.units import ANGLE, LENGTH, ONE, SPEED, TIME, Unit, parse_unit
+from bnrel.model.quantities.units import DEGREE, LENGTH, ONE, SPEED, TIME, Unit, parse_unit
 from bnrel.model.structures.assembly import Storms
 from bnrel.model.structures.mooring.other_storms import behind, copied, drawn_afresh, is_chance
 from bnrel.model.structures.mooring.rated_seas import next_storm, rated_seas
@@ -30,7 +30,7 @@ TRIAL_SCORES = np.linspace(-3, 3, 13)
 PEAKS = (storms.PEAK, storms.PEAK_X, storms.PEAK_Y, storms.LATER_PEAK)
 UNITS: dict[str, Unit] = {
     **{condition(name): TIME for name in ("tp", "duration")},
-    **{condition(name): ANGLE for name in ("heading", "wind_heading", "current_heading")},
+    **{condition(name): DEGREE for name in ("heading", "wind_heading", "current_heading")},
     **{condition(name): SPEED for name in ("wind_speed", "current_speed")},
     **dict.fromkeys((condition("gamma"), storms.MODEL_ERROR, *PEAKS), ONE),
     condition("hs"): LENGTH,

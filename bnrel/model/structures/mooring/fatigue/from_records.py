@@ -9,6 +9,7 @@ import numpy as np
 
 from bnrel.arrays import TINY, Array
 from bnrel.errors import InputError, unknown, within
+from bnrel.figures import percent
 from bnrel.model.quantities.terms import Scope
 from bnrel.model.quantities.units import FORCE, KILONEWTON, TIME, Unit, parse_unit, require
 from bnrel.model.structures.mooring.built import Built, segment_name
@@ -93,9 +94,11 @@ def from_records(fatigue: Fatigue, built: Built, segments: Sequence[Segment], sc
 def _shares(fatigue: Fatigue, scope: Scope) -> list[float]:
     shares = [record.share or (record.time or 0.0) / YEAR for record in fatigue.records or ()]
     if sum(shares) > 1 + WHOLE_YEAR:
-        raise InputError(f"records: together they last {sum(shares):.0%} of a year")
+        raise InputError(f"records: together they last {percent(sum(shares))} of a year")
     if sum(shares) < 1 - WHOLE_YEAR:
-        scope.warnings.append(f"the fatigue records cover {sum(shares):.1%} of a year, and the rest does no damage")
+        scope.warnings.append(
+            f"the fatigue records cover {percent(sum(shares))} of a year, and the rest does no damage"
+        )
     return shares
 
 
