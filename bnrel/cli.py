@@ -247,7 +247,9 @@ def sweep(
     target: Annotated[
         float | None, typer.Option(metavar="P", help="Find the value between two that just meets this probability.")
     ] = None,
+    annual: Annotated[bool, typer.Option("--annual", help="The target is for the worst year of a life.")] = False,
     given: Given = None,
+    surveys: Surveys = None,
     settings: Settings = None,
     as_json: AsJson = False,
 ) -> None:
@@ -257,11 +259,14 @@ def sweep(
 
     with within(entry):
         parsed, overrides = [parse_yaml(value) for value in values], _overrides(settings)
+    evidence = _evidence(given, surveys)
     if target is not None:
         if len(parsed) != 2:
             raise InputError("--target needs just two values, with the answer between them")
-        parsed = [bnrel.meet_target(file, entry, parsed, overrides, probability=target, given=given or ())]
-    table = bnrel.sweep(file, entry, parsed, overrides, given=given or ())
+        parsed = [bnrel.meet_target(file, entry, parsed, overrides, probability=target, annual=annual, given=evidence)]
+    elif annual:
+        raise InputError("--annual goes with --target")
+    table = bnrel.sweep(file, entry, parsed, overrides, given=evidence)
     rows = [{"value": str(value), **row} for value, row in zip(parsed, table.to_dict("records"), strict=True)]
     print(json_answer.to_json({"entry": entry, "rows": rows}) if as_json else summary.sweep_summary(entry, rows))
 
@@ -280,7 +285,8 @@ def example(
     elif name:
         print(bnrel.example(name).read_text(encoding="utf-8"), end="")
     else:
-        print("\n".join(f"{stem:<22}{read_yaml(path)['title']}" for stem, path in examples().items()))
+        width = max(map(len, examples()))
+        print("\n".join(f"{stem:<{width}}  {read_yaml(path)['title']}" for stem, path in examples().items()))
 
 
 def _evidence(given: list[str] | None, surveys: list[Path] | None) -> list[str]:

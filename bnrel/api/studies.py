@@ -1,8 +1,9 @@
 """Design studies: one compile for each value of a model's entry."""
 
 import math
+import re
 import warnings
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import asdict
 from typing import Any, NamedTuple
 
@@ -10,8 +11,10 @@ import pandas as pd
 from scipy.special import ndtri
 
 from bnrel.api.analysis import TO_THE_USER, compile, evidence_texts
+from bnrel.api.life import LifeNetwork
 from bnrel.api.model import Model, ModelOrPath, checked_model, model_of
-from bnrel.errors import BnrelWarning, InputError, SolverError, within
+from bnrel.api.network import warn_of
+from bnrel.errors import BnrelWarning, InputError, SolverError, listed, within
 from bnrel.markup import Table
 from bnrel.model.quantities.terms import Quantity, parse_term
 from bnrel.model.quantities.units import ONE, require
@@ -24,6 +27,16 @@ AIM_ABOVE = 1e-3  # in beta, at most: a step is aimed just inside the safe side,
 CLOSE_BETA = 1e-4  # near enough to the target, however narrow the interval
 NARROW = 1e-4  # of the first bracket: one this narrow holds a jump in the probability
 LEAST_STEP, MOST_STEP = 0.01, 0.99  # of the bracket
+WHOLE, ANNUAL = ("probability", "beta", "upper"), ("annual", "annual_beta", "annual_upper")  # columns
+FIGURES = re.compile(r"(?:below |over )?\S*\d\S*\s?|\.\.\.\s?")  # any word with a digit, as in a list of lines
+MOST_LISTED = 6
+
+
+class Run(NamedTuple):
+    """One compile's row of a sweep, and the warnings that were held back."""
+
+    row: dict[str, Any]
+    warnings: list[str]
 
 
 class Trial(NamedTuple):
@@ -46,14 +59,19 @@ def sweep(
     *,
     given: Iterable[str] = (),
 ) -> pd.DataFrame:
-    """The failure probability, beta and interval for each of the ``values`` of the entry at a path."""
+    """The failure probability, beta and interval for each of the ``values`` of the entry at a path.
+
+    Of a life they are for the whole of it, and the ``annual`` ones are for its ``worst_year``.
+    """
     values, given = list(values), evidence_texts(given)
     # All are checked before any is run.
     variants = [model_of(model, {**(overrides or {}), entry: value}) for value in values]
     _warn_of_held_chains(variants)
-    rows = [asdict(compile(variant, given=given).failure()) for variant in variants]
+    runs = [_run(variant, given) for variant in variants]
+    warn_of(_each_once([(str(value), run.warnings) for value, run in zip(values, runs, strict=True)]))
+    rows = [run.row for run in runs]
     if len(set(map(str, values))) > 1 and rows[0]["probability"] and all(row == rows[0] for row in rows):
-        warnings.warn(f"{entry} makes no difference; another entry may overrule it", BnrelWarning, TO_THE_USER - 1)
+        warn_of([f"{entry} makes no difference; another entry may overrule it"])
     table = Table(rows, pd.Index(values, name=entry, tupleize_cols=False))
     return table.dropna(axis=1, how="all")  # the period, if there is none
 
@@ -66,13 +84,15 @@ def meet_target(
     *,
     probability: float | None = None,
     beta: float | None = None,
+    annual: bool = False,
     given: Iterable[str] = (),
 ) -> float | str:
     """The value of an entry, ``between`` two quantities, at which the failure probability just meets a target.
 
     The target is a ``probability`` or a ``beta``. The value is in the form of the first quantity, such as
     ``"104.2 mm"``, and so can be given straight back in ``overrides``. Its probability is at or below the target,
-    and within its own interval of it unless the probability jumps there.
+    and within its own interval of it unless the probability jumps there. In a life it is that of the whole life,
+    or if the target is ``annual`` that of the worst year.
     """
     target, given = _target_beta(probability, beta), evidence_texts(given)
     first, second = _bracket(between)
@@ -85,11 +105,15 @@ def meet_target(
         return model_of(model, {**(overrides or {}), entry: written(value)})
 
     def attempt(value: float) -> Trial:
-        failure = compile(variant(value), given=given).failure()
-        interval = failure.beta + ndtri(failure.upper) if failure.probability else 0.0
-        surplus = min(max(failure.beta, LOWEST_BETA), HIGHEST_BETA) - target
+        runs[value] = _run(variant(value), given)
+        probability, beta, upper = (runs[value].row[key] for key in (ANNUAL if annual else WHOLE))
+        interval = beta + ndtri(upper) if probability else 0.0
+        surplus = min(max(beta, LOWEST_BETA), HIGHEST_BETA) - target
         return Trial(surplus, value, max(interval, CLOSE_BETA))
 
+    if annual and not checked_model(variant(first.value)).problem.life:
+        raise InputError("an annual target is for the worst year of a life, and this model has none")
+    runs: dict[float, Run] = {}
     _warn_of_held_chains([variant(first.value), variant(second.value)])
     unsafe, safe = sorted([attempt(first.value), attempt(second.value)])
     if not unsafe.surplus < 0 <= safe.surplus:
@@ -97,7 +121,39 @@ def meet_target(
         raise InputError(
             f"the target, beta {target:.2f}, does not lie between the two values: beta is {' and '.join(betas)}"
         )
-    return written(_illinois(attempt, unsafe, safe, written))
+    found = _illinois(attempt, unsafe, safe, written)
+    warn_of(runs[found].warnings)
+    return written(found)
+
+
+def _run(model: Model, given: Sequence[str]) -> Run:
+    with warnings.catch_warnings(record=True, action="always", category=BnrelWarning) as caught:
+        network = compile(model, given=given)
+        row = asdict(network.failure())
+    if isinstance(network, LifeNetwork):
+        years = network.life().fillna({"annual": 0.0})
+        worst = int(years["annual"].idxmax())
+        row |= {"worst_year": worst, **{key: float(years.loc[worst, key]) for key in ("annual_lower", *ANNUAL)}}
+    for each in caught:
+        if each.category is not BnrelWarning:  # such as those of the user's own solver
+            warnings.warn_explicit(each.message, each.category, each.filename, each.lineno)
+    return Run(row, [str(each.message) for each in caught if each.category is BnrelWarning])
+
+
+def _each_once(warned: Sequence[tuple[str, Sequence[str]]]) -> Iterator[str]:
+    """From each value's warnings. Those that differ only in their figures are one."""
+    kinds: dict[tuple[str, int], dict[str, str]] = {}
+    for value, messages in warned:
+        wordings = [FIGURES.sub("", message) for message in messages]
+        for i, wording in enumerate(wordings):  # one value may have several of a wording, on different things
+            kinds.setdefault((wording, wordings[:i].count(wording)), {})[value] = messages[i]
+    for by_value in kinds.values():
+        (first, message), *others = by_value.items()
+        if len(by_value) == len(dict(warned)) and set(by_value.values()) == {message}:
+            yield message
+        else:
+            alike = f" (and likewise at {listed([value for value, _ in others], MOST_LISTED)})" if others else ""
+            yield f"at {first}: {message}{alike}"
 
 
 def _warn_of_held_chains(variants: Sequence[Model]) -> None:
