@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from bnrel import plot
     from bnrel.api.analysis import compile, load
+    from bnrel.api.check import check
     from bnrel.api.examples import example
     from bnrel.api.fatigue import fatigue
     from bnrel.api.fit import fit
@@ -25,9 +26,11 @@ if TYPE_CHECKING:
     from bnrel.probability.design_point import DesignPoint
     from bnrel.probability.storm_fit import StormFit
     from bnrel.probability.wave_fit import MetoceanFit
+    from bnrel.views.code_check.result import Check
 
 __all__ = [
     "BnrelWarning",
+    "Check",
     "DesignPoint",
     "Failure",
     "InputError",
@@ -44,6 +47,7 @@ __all__ = [
     "SolverError",
     "StormFit",
     "Structure",
+    "check",
     "compile",
     "example",
     "fatigue",
@@ -61,6 +65,7 @@ __all__ = [
 # Each name is imported at its first use, so that the command line starts at once.
 _MODULES = {
     "BnrelWarning": "errors",
+    "Check": "views.code_check.result",
     "DesignPoint": "probability.design_point",
     "Failure": "inference.questions.failure",
     "InputError": "errors",
@@ -77,6 +82,7 @@ _MODULES = {
     "Solution": "api.solve",
     "SolverError": "errors",
     "Structure": "physics.structure",
+    "check": "api.check",
     "compile": "api.analysis",
     "example": "api.examples",
     "fatigue": "api.fatigue",

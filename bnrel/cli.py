@@ -131,6 +131,17 @@ def solve(
 
 
 @app.command()
+def check(file: ModelFile, settings: Settings = None, as_json: AsJson = False) -> None:
+    """Give each line's safety factor, and its utilisation by a code, intact and with each line lost."""
+    found = bnrel.check(file, _overrides(settings))
+
+    from bnrel.views import json_answer
+    from bnrel.views.code_check.result import check_answer, check_summary
+
+    print(json_answer.to_json(check_answer(found)) if as_json else check_summary(found))
+
+
+@app.command()
 def plan(
     file: ModelFile,
     given: Given = None,

@@ -27,11 +27,16 @@ def xml_text(text: str) -> str:
     return re.sub("[^\t\n\r\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]", "", text)
 
 
-def html_table(rows: Iterable[Sequence[object]], heading: Sequence[str] = ()) -> str:
-    """The first cell of each row is its label."""
+def html_table(rows: Iterable[Sequence[object]], heading: Sequence[str] = (), caption: str = "") -> str:
+    """The first cell of each row is its label. On a narrow screen the table scrolls, and not the page."""
+    title = f"<p><b>{escape(caption)}</b></p>" if caption else ""
     head = f"<thead><tr>{_cells('th', heading)}</tr></thead>" if heading else ""
     body = "".join(f"<tr>{_cells('th', row[:1])}{_cells('td', row[1:])}</tr>" for row in rows)
-    return f"<table>{head}<tbody>{body}</tbody></table>"
+    return f'{title}<div class="wide"><table>{head}<tbody>{body}</tbody></table></div>'
+
+
+def paragraphs(texts: Iterable[str], tag: str = "<p>") -> str:
+    return "".join(f"{tag}{escape(text)}</p>" for text in texts)
 
 
 def _cells(tag: str, row: Sequence[object]) -> str:

@@ -170,7 +170,7 @@ def _capacity(entry: Any, scope: Scope) -> Distribution:
     return variable if isinstance(variable, Distribution) else certain(variable)
 
 
-def _duration(entry: Any, scope: Scope) -> float:
+def duration(entry: Any, scope: Scope) -> float:
     """A bare number would be seconds, and is surely meant as years."""
     parsed = parse_term(entry)
     scope.check(parsed, units.TIME)
@@ -204,7 +204,7 @@ def choice(*choices: str) -> PlainValidator:
 Name = Annotated[str, PlainValidator(check_name)]
 Capacity = Annotated[Distribution, _with_scope(_capacity)]
 Scatter = Annotated[Term, _with_scope(_cov)]
-Duration = Annotated[float, _with_scope(_duration)]
+Duration = Annotated[float, _with_scope(duration)]
 Coordinate = Annotated[float, constant(units.LENGTH)]
 Length = Annotated[float, constant(units.LENGTH, "positive")]
 Distance = Annotated[float, constant(units.LENGTH, "zero or more")]

@@ -1,6 +1,7 @@
 """``life``: its years, and which variables are drawn afresh in each."""
 
 import math
+import re
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 from datetime import date, datetime
@@ -23,6 +24,7 @@ YEAR_NUMBER, AGE = "year", "age"
 CLOCKS = {YEAR_NUMBER: clock(Quantity(1.0, ONE)), AGE: clock(Quantity(YEAR, Unit("year", YEAR, TIME.dimension)))}
 MOST_YEARS = 200
 SAME_TIME = 0.002  # relative: 365 days pass for a year
+A_YEAR = re.compile(r"(1|one|a|per) ?(year|yr)|annual(ly)?")
 OF_EXTREMES = ("gumbel", "gev")
 
 
@@ -112,11 +114,15 @@ def doubts_of_life(
     for name, variable in variables.items():
         if not isinstance(variable, Distribution) or variable.is_clock or name in life.yearly:
             continue
-        is_extreme = variable.kind in OF_EXTREMES or "maximum_of" in variable.parameters
         is_angle = (unit := units.get(name)) and unit.has_angle
         is_weather = name in behind_loads and (is_angle or not has_yearly_load)
-        if (is_extreme or is_weather) and variable.yearly is None and not variable.epistemic:
+        if (is_extreme(variable) or is_weather) and variable.yearly is None and not variable.epistemic:
             yield f"{name} is drawn once, and so is the same in every year; give it yearly: true, or else yearly: false"
+
+
+def is_extreme(distribution: Distribution) -> bool:
+    """Whether it looks like the greatest of a period."""
+    return distribution.kind in OF_EXTREMES or "maximum_of" in distribution.parameters
 
 
 def _is_annual_maximum(distribution: Distribution, constants: Values) -> bool:

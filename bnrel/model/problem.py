@@ -7,6 +7,7 @@ import numpy as np
 
 from bnrel.arrays import Array
 from bnrel.errors import InputError, unknown
+from bnrel.model.code_check import CodeCheck
 from bnrel.model.inspections import Gauging
 from bnrel.model.life import Life
 from bnrel.model.quantities.expressions import Expression
@@ -66,6 +67,7 @@ class Problem:
     measurements: Mapping[str, Term] = field(default_factory=dict)
     gaugings: Mapping[str, Gauging] = field(default_factory=dict)
     plan: PlanningProblem | None = None
+    check: CodeCheck = field(default_factory=CodeCheck)
 
     @property
     def random(self) -> dict[str, Distribution]:

@@ -1,6 +1,5 @@
 """The keys of a model, and the checks that span several of them."""
 
-import re
 from collections.abc import Mapping
 from dataclasses import replace
 from datetime import date
@@ -10,10 +9,12 @@ import numpy as np
 from pydantic import BeforeValidator, Field, PlainValidator
 
 from bnrel.errors import InputError, unknown, within
+from bnrel.model.code_check import CodeCheck, read_check
 from bnrel.model.data_files import DataFiles
 from bnrel.model.entries import Duration, Entries, Name, choice, margin
 from bnrel.model.inspections import read_inspections
 from bnrel.model.life import (
+    A_YEAR,
     CLOCKS,
     Date,
     Life,
@@ -38,7 +39,6 @@ from bnrel.probability.nataf import score_correlation
 FORMAT = 1
 MOST_OF_A_KIND = 1000  # random variables, or limit states
 LEAST_EIGENVALUE = 1e-10  # of a correlation matrix that can be factorised
-A_YEAR = re.compile(r"(1|one|a|per) ?(year|yr)|annual(ly)?")
 TONNE_NOTE = "te and LT are read as weights, of 9.807 and 9.964 kN, and not as masses."
 RAO_NOTE = "An RAO table keeps its value below its lowest frequency, and is zero above its highest."
 
@@ -65,6 +65,7 @@ class ModelEntries(Entries):
     installed: Date | None = None
     inspections: dict[Name, Any] = Field(default_factory=dict)
     plan: dict[Any, Any] | None = None
+    check: dict[Any, Any] | None = None
     keep: tuple[str, ...] = ()
     seed: Annotated[int, Field(ge=0)] = 0
     target_error: Annotated[float, Field(gt=0, lt=1)] = 0.01
@@ -86,6 +87,7 @@ def read_problem(entries: Mapping[str, Any], files: DataFiles) -> Problem:
     inspections = read_inspections(model.inspections, scope)
     if not limit_states and not structure:
         raise InputError("nothing can fail: give limit_states or a structure")
+    check = CodeCheck() if model.check is None else read_check(model.check, structure, scope)
     correlations, storms = _correlations(model, variables, scope), structure.assembly.storms if structure else None
     problem = Problem(
         title=model.title,
@@ -109,6 +111,7 @@ def read_problem(entries: Mapping[str, Any], files: DataFiles) -> Problem:
         inspections=inspections.finds,
         measurements=inspections.measures,
         gaugings=inspections.gaugings,
+        check=check,
     )
     _check_names(problem)
     if problem.correlations and np.linalg.eigvalsh(problem.correlation(problem.random))[0] < LEAST_EIGENVALUE:

@@ -33,6 +33,16 @@ class Strength:
         return self.capacity.unit or KILONEWTON
 
 
+class Piece(NamedTuple):
+    """A segment of a mooring, by its line's position and its own. A chain's ``make`` is its size and grade."""
+
+    line: int
+    position: int
+    line_type: str
+    make: str
+    breaking_load: Term | None
+
+
 class HeldChain(NamedTuple):
     """A chain whose weight or stiffness is stated, and so does not follow its diameter."""
 
@@ -111,6 +121,7 @@ class Assembly:
     limits: Mapping[str, float] = field(default_factory=dict)  # the readings at which it has failed
     usual_force: float = 0.0  # that its components carry at rest, in N, if that is known
     held_chains: Mapping[str, HeldChain] = field(default_factory=dict)
+    pieces: tuple[Piece, ...] = ()
     storms: Storms | None = None
     is_users: bool = False
     partial: bool = False  # whether the solver may not know a case

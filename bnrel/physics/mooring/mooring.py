@@ -84,6 +84,10 @@ class Mooring:
         states = np.where(has_capsized(mean.states)[:, None], mean.states, surged.states)  # no surge rights a hull
         return Equilibria(holding, states, surged.forces)
 
+    def mean_and_greatest(self, lost: Array, loads: Mapping[str, Array]) -> tuple[Equilibria, Response]:
+        """Without the surge, and with it."""
+        return self.loaded(lost, {**loads, "surge": np.zeros(len(lost))}), self.respond(lost, loads)
+
     def held(self, lost: Array, loads: Mapping[str, Array], position: Array) -> Equilibria:
         """With the origin held at a ``position``, x + iy, with no yaw. Of the ``loads``, no force is applied."""
         holding = self._holding(lost)

@@ -18,7 +18,7 @@ from scipy.special import log_ndtr
 
 from bnrel.arrays import TINY, Array, group_by_values
 from bnrel.physics.mooring import cautions
-from bnrel.physics.mooring.equilibria import MOTIONS
+from bnrel.physics.mooring.equilibria import MOTIONS, Equilibria
 from bnrel.physics.mooring.mooring import SLACK, TENSIONS, TILT
 from bnrel.physics.mooring.sea_state import Loads, MooringInSea, Ride, condition, taken
 from bnrel.physics.structure import BROKEN, OCCASION, Response
@@ -103,6 +103,11 @@ class MooringInStorms(MooringInSea):
         """In the highest sea, with each peak at its mean."""
         times = loads[condition("duration")][:, None] * np.full(len(self.lines) + 1, math.exp(np.euler_gamma))
         return _with_error(self.ride(lost, loads, times, at=at), loads[MODEL_ERROR])
+
+    def mean_and_greatest(self, lost: Array, loads: Loads) -> tuple[Equilibria, Response]:
+        """In one sea, with each peak at its mean."""
+        ride = self.expected(lost, loads, None)
+        return ride.mean, self.response_to(ride, loads)
 
     def response_to(self, ride: Ride, loads: Loads) -> Response:
         mean, peaks = ride.mean, ride.peaks

@@ -24,6 +24,7 @@ from bnrel.model.structures.mooring.from_file import built_from_file, with_stati
 from bnrel.model.structures.mooring.from_lines import built_from_lines, named
 from bnrel.model.structures.mooring.line_types import LineType
 from bnrel.model.structures.mooring.lines import Lines
+from bnrel.model.structures.mooring.pieces import pieces_of
 from bnrel.model.structures.mooring.pretensions import pretensioned
 from bnrel.model.structures.mooring.routes import seabed_of
 from bnrel.model.structures.mooring.strengths import with_strengths
@@ -114,6 +115,7 @@ class MooringEntries(StructureEntries):
             limits=self._limits(solver),
             usual_force=_usual_force(built, scope),
             held_chains=_held_chains(built),
+            pieces=tuple(pieces_of(built)),
             incomplete=self._missing(built),
         )
         assembly = self._in_sea(static, replace(built, density=density), hydrodynamics, scope) if self.sea else static

@@ -105,6 +105,7 @@ class LineType(Entries):
     axial_added_mass: Coefficient = 0.0
     diameter: Length | None = None
     capacity: Capacity | None = None
+    breaking_load: Force | None = None
     chain: Chain | None = None
     fatigue: Resistance | None = None
 

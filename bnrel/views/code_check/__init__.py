@@ -1,0 +1,1 @@
+"""A mooring's check by a code, as users see it."""
