@@ -206,7 +206,7 @@ class Network:
         write_report(settled(self), Path(path))
 
     def explore(self) -> Any:
-        """A notebook widget in which to set and clear evidence."""
+        """A notebook widget in which a click on a state sets it as evidence, and a second click clears it."""
         return explorer(self._posterior, lambda evidence: reduce(View.given, evidence, self._view).posterior)
 
     def _repr_html_(self) -> str:

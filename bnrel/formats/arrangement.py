@@ -1,4 +1,4 @@
-"""Where each node goes in a picture of the network, and how it looks: in layers, with causes above their effects.
+"""Where each node goes in GeNIe, and how it looks: in layers, with causes above their effects.
 
 Within a layer, nodes are ordered by the mean position of their parents, so that few arcs cross. That is the barycentre
 heuristic of Sugiyama, Tagawa and Toda (1981).
@@ -13,6 +13,7 @@ import networkx as nx
 from bnrel.model.node_names import SYSTEM
 from bnrel.tables.node import Role
 
+WIDTH, GAP, ACROSS = 220, 40, 7  # of a box and around it, in px; the most boxes in a row
 ROOM_FOR_ARCS = 22  # px between two rows, beyond the gap between boxes
 
 
@@ -23,54 +24,45 @@ class Box(NamedTuple):
     bottom: int
 
 
-class Spacing(NamedTuple):
-    """The ``width`` of a box and the ``gap`` around it, in px, and the most boxes in a row. The defaults suit GeNIe."""
-
-    width: int = 220
-    gap: int = 40
-    across: int = 7
-
-
 class Look(NamedTuple):
     """How the nodes of one role are shown."""
 
     colour: str
     submodel: str = ""  # in GeNIe, many of them go into a submodel of this name
-    most_drawn: int | None = None  # in our own picture
 
 
 LOOKS = {
-    Role.VARIABLE: Look("cfe3f5", most_drawn=20),
+    Role.VARIABLE: Look("cfe3f5"),
     Role.SCENARIO: Look("fdebc8"),
     Role.CONFIGURATION: Look("fdebc8"),
-    Role.COMPONENT: Look("d9eed9", "Components", most_drawn=12),
-    Role.CAPACITY: Look("cfe3f5", "Capacities", most_drawn=2),
+    Role.COMPONENT: Look("d9eed9", "Components"),
+    Role.CAPACITY: Look("cfe3f5", "Capacities"),
     Role.OFFSET: Look("e6dcf0"),
-    Role.LIMIT_STATE: Look("d9eed9", "Limit states", most_drawn=6),
+    Role.LIMIT_STATE: Look("d9eed9", "Limit states"),
     Role.INSPECTION: Look("e6dcf0"),
-    Role.LOGIC: Look("e8e8e8", "Logic", most_drawn=3),
-    Role.STEP: Look("fdf5dc", "Steps", most_drawn=3),
-    Role.EVIDENCE: Look("e8e8e8", most_drawn=3),
+    Role.LOGIC: Look("e8e8e8", "Logic"),
+    Role.STEP: Look("fdf5dc", "Steps"),
+    Role.EVIDENCE: Look("e8e8e8"),
     Role.SYSTEM: Look("f8cfcb"),
 }
 
 
-def boxes(parents: Mapping[str, tuple[str, ...]], heights: Mapping[str, int], spacing: Spacing) -> dict[str, Box]:
+def boxes(parents: Mapping[str, tuple[str, ...]], heights: Mapping[str, int]) -> dict[str, Box]:
     """Each node's box. A parent that is not among the nodes is ignored."""
-    rows = _rows(parents, spacing.across)
-    pitch = spacing.width + spacing.gap
+    rows = _rows(parents)
+    pitch = WIDTH + GAP
     longest = max(map(len, rows), default=0)
-    placed, top = {}, spacing.gap
+    placed, top = {}, GAP
     for row in rows:
-        left = spacing.gap + (longest - len(row)) * pitch // 2
+        left = GAP + (longest - len(row)) * pitch // 2
         for name in row:
-            placed[name] = Box(left, top, left + spacing.width, top + heights[name])
+            placed[name] = Box(left, top, left + WIDTH, top + heights[name])
             left += pitch
-        top += max(heights[name] for name in row) + spacing.gap + ROOM_FOR_ARCS
+        top += max(heights[name] for name in row) + GAP + ROOM_FOR_ARCS
     return placed
 
 
-def _rows(parents: Mapping[str, tuple[str, ...]], across: int) -> list[list[str]]:
+def _rows(parents: Mapping[str, tuple[str, ...]]) -> list[list[str]]:
     """The layers, with the long ones folded. ``system`` has its own, and only what hangs on it is lower."""
     graph = nx.DiGraph()
     graph.add_nodes_from(parents)
@@ -87,7 +79,7 @@ def _rows(parents: Mapping[str, tuple[str, ...]], across: int) -> list[list[str]
         layer = sorted(generation, key=lambda name: (barycentre(name), written[name]))
         for i, name in enumerate(layer):
             position[name] = i - (len(layer) - 1) / 2
-        folds = math.ceil(len(layer) / across)
+        folds = math.ceil(len(layer) / ACROSS)
         length = math.ceil(len(layer) / folds)
         rows += [layer[start : start + length] for start in range(0, len(layer), length)]
     return rows

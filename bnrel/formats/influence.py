@@ -11,7 +11,6 @@ from bnrel.arrays import Array
 from bnrel.atomic import check_writable
 from bnrel.errors import InputError
 from bnrel.formats import arrangement
-from bnrel.formats.arrangement import Spacing
 from bnrel.formats.xdsl import ROW_HEIGHT, TITLE_HEIGHT, document, draw_box, numbers, serialised
 from bnrel.markup import xml_text
 from bnrel.model.node_names import NO_LOSS, NO_YES
@@ -43,7 +42,7 @@ def to_influence_diagram(decision: Decision, notes: Sequence[str]) -> bytes:
     root, tables, genie = document(f"{decision.inspection} in year {decision.year}", notes)
     parts = list(_parts(decision))
     heights = {part.name: TITLE_HEIGHT + ROW_HEIGHT * max(len(part.states), 2) for part in parts}
-    boxes = arrangement.boxes({part.name: part.parents for part in parts}, heights, Spacing())
+    boxes = arrangement.boxes({part.name: part.parents for part in parts}, heights)
     for part in parts:
         element = ET.SubElement(tables, part.tag, id=part.name)
         for state in identifiers(part.states):

@@ -57,7 +57,7 @@ def to_xmlbif(compiled: Compiled) -> bytes:
 def to_net(compiled: Compiled) -> bytes:
     nodes = _without_keywords(compiled, NET_KEYWORDS, in_states=False).nodes
     parents = {name: node.parents for name, node in nodes.items()}
-    boxes = arrangement.boxes(parents, dict.fromkeys(nodes, HUGIN_HEIGHT), arrangement.Spacing())
+    boxes = arrangement.boxes(parents, dict.fromkeys(nodes, HUGIN_HEIGHT))
     lowest = max(box.bottom for box in boxes.values())  # Hugin counts upwards
     lines = ["net", "{", f"  node_size = ({HUGIN_WIDTH} {HUGIN_HEIGHT});", "}"]
     for name, node in nodes.items():

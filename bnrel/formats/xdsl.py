@@ -9,7 +9,7 @@ from dataclasses import astuple
 from bnrel.arrays import Array
 from bnrel.errors import BnrelWarning
 from bnrel.formats import arrangement
-from bnrel.formats.arrangement import LOOKS, Box, Spacing
+from bnrel.formats.arrangement import LOOKS, Box
 from bnrel.markup import xml_text
 from bnrel.model.node_names import SYSTEM, name_and_year
 from bnrel.tables.compiled import Compiled
@@ -99,7 +99,7 @@ def _draw_network(genie: ET.Element, compiled: Compiled) -> None:
     outer = _outer_parents(nodes, shown_as)
     if compiled.timeline:  # the years stand side by side, and not each below the last
         outer |= {box: tuple(each for each in outer[box] if each in nodes) for box in submodel_ids.values()}
-    boxes = arrangement.boxes(outer, heights, Spacing())
+    boxes = arrangement.boxes(outer, heights)
     for name, node in nodes.items():
         if shown_as[name] == name:
             _draw_node(genie, node, boxes[name])
@@ -109,7 +109,7 @@ def _draw_network(genie: ET.Element, compiled: Compiled) -> None:
             genie, "submodel", identifier, title, LOOKS[nodes[members[-1]].role].colour, boxes[identifier]
         )
         inner = {name: nodes[name].parents if compiled.timeline else () for name in members}
-        for name, box in arrangement.boxes(inner, heights, Spacing()).items():
+        for name, box in arrangement.boxes(inner, heights).items():
             _draw_node(submodel, nodes[name], box)
 
 

@@ -25,7 +25,7 @@ from bnrel.model.node_names import name_and_year
 from bnrel.tables.compiled import Compiled
 from bnrel.tables.node import Node, Role
 from bnrel.views import fatigue
-from bnrel.views.graph import graph_svg
+from bnrel.views.graph.picture import graph_svg
 from bnrel.views.life import HEADINGS, PART_HEADINGS, part_rows, variable_rows, verdict, year_rows
 from bnrel.views.plots import distributions, fragilities, scenario_tree
 from bnrel.views.plots.life import annual

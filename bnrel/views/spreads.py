@@ -4,6 +4,7 @@ import cmath
 import math
 
 import numpy as np
+from scipy.special import ndtri
 
 from bnrel.figures import share
 from bnrel.inference.posterior import Posterior
@@ -12,7 +13,7 @@ from bnrel.model.quantities.units import ANGLE, ONE, SPREAD_DIGITS, plain
 from bnrel.tables.bins import Bins
 
 TITLE = "Mean and standard deviation, unless it says otherwise"
-SKEWED = 0.6  # std over mean, from which a size that is never negative is given by its quantiles
+MISLEADING = 0.5  # standard deviations by which a quantile misses the normal one; a Gumbel's does by a third
 LEVELS = np.array([0.05, 0.5, 0.95])
 WIDE_ANGLE = math.radians(20)  # a standard deviation at which it matters that a direction comes full circle
 GATHERED = 0.5  # the mean resultant length of directions that have a mean worth giving (Mardia and Jupp 2000)
@@ -28,13 +29,20 @@ def spread(posterior: Posterior, name: str, sign: str = "+-") -> str:
     unit, collapse = bins.unit or ONE, posterior.marginal(name)[~bins.finite].sum()
     if unit.dimension == ANGLE.dimension and std and (bins.discrete or std > WIDE_ANGLE):
         text = _direction(posterior, name, bins, sign)
-    elif bins.knots.min() >= 0 and std > SKEWED * mean and not bins.discrete:
-        low, median, high = marginals.quantiles(posterior, name, LEVELS)
-        ends = f"{plain(low / unit.factor, SPREAD_DIGITS)} to {unit.show(high, SPREAD_DIGITS)}"
-        text = f"median {unit.show(median, SPREAD_DIGITS)}, 90% in {ends}"
     else:
-        text = unit.show_spread(mean, std, sign)
+        text = _skewed(posterior, name, bins, mean, std) or unit.show_spread(mean, std, sign)
     return f"{text}, or collapsed ({share(collapse)})" if collapse > NOTABLE_COLLAPSE else text
+
+
+def _skewed(posterior: Posterior, name: str, bins: Bins, mean: float, std: float) -> str:
+    """Its quantiles, if the mean and the standard deviation would give a false idea of them."""
+    if bins.discrete or not std:
+        return ""
+    unit, found = bins.unit or ONE, marginals.quantiles(posterior, name, LEVELS)
+    if np.abs((found - mean) / std - ndtri(LEVELS)).max() < MISLEADING:
+        return ""
+    low, median, high = (plain(each / unit.factor, SPREAD_DIGITS) for each in found)
+    return f"median {median} {unit.symbol}".strip() + f", 90% in {low} to {high} {unit.symbol}".rstrip()
 
 
 def _direction(posterior: Posterior, name: str, bins: Bins, sign: str) -> str:

@@ -6,13 +6,14 @@ import pandas as pd
 from bnrel.inference.posterior import Posterior
 from bnrel.inference.questions.marginals import state_probabilities
 from bnrel.tables.bins import Bins
+from bnrel.views.histogram import histogram
 from bnrel.views.plots.axes import GREY, RED, SMALL, Axes, axes_or_new, literal, log_range
 
 COLOURS = {"prior": GREY, "posterior": RED}
 MOST_STATES = 12
 DECADES = 7
 BAR_HEIGHT = 0.4  # of a state's row
-RESOLUTION = 500  # a bin counts as at least this fraction of the range wide, so that a point mass has a height
+RESOLUTION = 150  # the most steps of a density
 
 
 def prior_and_posterior(posterior: Posterior, name: str, ax: Axes | None = None) -> Axes:
@@ -29,11 +30,10 @@ def prior_and_posterior(posterior: Posterior, name: str, ax: Axes | None = None)
 
 
 def _densities(ax: Axes, table: pd.DataFrame, name: str, bins: Bins) -> None:
-    edges = bins.histogram_edges() / bins.factor
-    widths = np.maximum(np.diff(edges), np.ptp(edges) / RESOLUTION)
+    narrowest = (np.ptp(bins.histogram_edges()) or 1.0) / RESOLUTION
     for label, probabilities in table.items():
-        density = probabilities.to_numpy()[bins.finite] / widths
-        ax.stairs(density, edges, fill=True, color=COLOURS[label], alpha=0.5, label=label)
+        edges, densities = histogram(bins, probabilities.to_numpy(), narrowest)
+        ax.stairs(densities * bins.factor, edges / bins.factor, fill=True, color=COLOURS[label], alpha=0.5, label=label)
     per_unit = f"[1/{bins.symbol}]" if bins.unit else ""
     ax.set(xlabel=literal(f"{name} [{bins.symbol}]"), ylabel=literal(f"Probability density {per_unit}"))
 
