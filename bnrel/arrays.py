@@ -96,6 +96,10 @@ def descending(values: Array) -> Array:
     return np.argsort(-values, kind="stable")
 
 
+def midpoints(values: Array) -> Array:
+    return values[:-1] / 2 + values[1:] / 2
+
+
 def bin_index(edges: Array, values: Array) -> Array:
     """The bin i of each value, such that ``edges[i] < value <= edges[i + 1]``."""
     return np.searchsorted(edges[1:-1], values)

@@ -2,10 +2,12 @@
 
 from collections.abc import Mapping
 
-from bnrel.api.life import life_of, with_node
+from bnrel.api.life import LifeNetwork, life_of, with_node
 from bnrel.api.model import ModelOrPath, checked_model
 from bnrel.api.network import Network, posterior_of
 from bnrel.api.plan import Plan, Planning
+from bnrel.errors import InputError
+from bnrel.inference.posterior import Posterior
 from bnrel.model.node_names import name_and_year
 from bnrel.views.plots import distributions, fragilities, moorings, rankings, scenario_tree, trusses
 from bnrel.views.plots import life as lives
@@ -31,9 +33,20 @@ __all__ = [
 ]
 
 
-def fragility(network: Network, node: str, ax: Axes | None = None, *, label: str | None = None) -> Axes:
-    """The failure probability against a node, with its 95% band."""
-    return fragilities.curve(posterior_of(network), node, ax, label)
+def fragility(network: Network, node: str, *more: str | Axes, ax: Axes | None = None, label: str | None = None) -> Axes:
+    """The failure probability against one node, with its 95% band; or against two, as a surface in colours.
+
+    The Axes may follow the nodes with no keyword.
+    """
+    others = [each for each in more if isinstance(each, str)]
+    given = [each for each in (*more, ax) if each is not None and not isinstance(each, str)]
+    if len(others) > 1 or len(given) > 1:
+        raise InputError("a fragility is plotted against one node or two, on one Axes")
+    network.fragility(node, *others)  # which refines it, or warns, where the points are rough
+    posterior, ax = posterior_of(network), given[0] if given else None
+    if others:
+        return fragilities.surface(posterior, node, others[0], ax)
+    return fragilities.curve(posterior, node, ax, label)
 
 
 def polar_fragility(network: Network, node: str = "heading", ax: Axes | None = None) -> Axes:
@@ -81,14 +94,21 @@ def costs(plans: Planning | Mapping[str, Plan], ax: Axes | None = None) -> Axes:
 
 def mooring_plan(model: ModelOrPath, network: Network | None = None, ax: Axes | None = None) -> Axes:
     """The lines at rest, from above. A tendon is a disc."""
-    return moorings.plan(checked_model(model).problem, posterior_of(network) if network else None, ax)
+    return moorings.plan(checked_model(model).problem, _colouring(network), ax)
 
 
 def line_profiles(model: ModelOrPath, network: Network | None = None, ax: Axes | None = None) -> Axes:
     """The lines at rest, from the side, each in its own plane: to the left if it leads towards -x."""
-    return moorings.profiles(checked_model(model).problem, posterior_of(network) if network else None, ax)
+    return moorings.profiles(checked_model(model).problem, _colouring(network), ax)
 
 
 def truss(model: ModelOrPath, network: Network | None = None, ax: Axes | None = None) -> Axes:
     """The members and supports. For a truss in three dimensions, an Axes that is given must be 3D."""
-    return trusses.truss(checked_model(model).problem, posterior_of(network) if network else None, ax)
+    return trusses.truss(checked_model(model).problem, _colouring(network), ax)
+
+
+def _colouring(network: Network | None) -> Posterior | None:
+    """In a life, a component's colour is for the whole of it."""
+    if network is None:
+        return None
+    return life_of(network) if isinstance(network, LifeNetwork) else posterior_of(network)

@@ -1,7 +1,10 @@
+import itertools
+
 import numpy as np
 import pandas as pd
 import pytest
 from matplotlib.figure import Figure
+from matplotlib.text import Text
 
 import bnrel
 from bnrel import plot
@@ -29,7 +32,7 @@ def test_prior_and_posterior_are_densities(tendon, ax):
 
 
 def test_scenario_tree_and_importance(springs, tendon, ax):
-    assert {"stiff", "soft", "0.14 (73%)"} <= {text.get_text() for text in plot.scenarios(springs, ax).texts}
+    assert {"stiff", "soft", "0.14 (73.2%)"} <= {text.get_text() for text in plot.scenarios(springs, ax).texts}
     assert [bar.get_width() for bar in plot.importance(springs, Figure().subplots()).patches] == pytest.approx(
         [26.8, 73.2], abs=0.1
     )
@@ -67,3 +70,70 @@ def test_a_profile_ends_on_its_sloping_seabed():
     end = [-837.6, -200 + 837.6 * np.tan(np.radians(4))]
     assert seabed.get_xydata() == pytest.approx(np.array([[0, -200], end]), abs=0.5)
     assert line.get_xydata()[-1] == pytest.approx(end, abs=0.5)
+
+
+def boxes_of(ax, texts=None):
+    """Of the texts alone, without any leader."""
+    ax.figure.draw_without_rendering()
+    return [Text.get_window_extent(text) for text in texts or ax.texts if text.get_text()]
+
+
+def assert_apart(boxes):
+    assert not any(a.overlaps(b) for a, b in itertools.combinations(boxes, 2))
+
+
+def assert_off_the_lines(ax, boxes):
+    paths = [line.get_transform().transform_path(line.get_path()) for line in ax.lines if len(line.get_xydata()) > 1]
+    assert not any(path.intersects_bbox(box, filled=False) for path in paths for box in boxes)
+
+
+def test_a_fragility_of_two_nodes_is_a_surface(storm, ax):
+    assert plot.fragility(storm, "force", "heading", ax=ax) is ax
+    cells, table = ax.collections[0].get_array(), storm.fragility("force", "heading")["probability"]
+    assert (ax.get_xlabel(), ax.get_ylabel()) == ("force [kN]", "heading")
+    assert list(cells[:, -1]) == list(table.loc[table.index[-1][0]])
+    with pytest.raises(bnrel.InputError, match="one node or two"):
+        plot.fragility(storm, "force", "heading", "offset")
+
+
+def test_a_posterior_says_how_much_has_collapsed(springs, ax):
+    plot.posterior(springs.given("soft failed", "stiff failed"), "offset", ax)
+    assert "posterior, 100.0% collapsed" in ax.get_legend_handles_labels()[1]
+
+
+@pytest.mark.parametrize("name", ["spar", "system_e", "system_f"])
+def test_every_line_is_named_beside_itself(name):
+    count = len(bnrel.solve(bnrel.example(name)).demands)
+    ax = plot.mooring_plan(bnrel.example(name))
+    assert sorted(int(text.get_text()) for text in ax.texts) == list(range(1, count + 1))
+    assert_apart(boxes_of(ax))
+    assert_off_the_lines(ax, boxes_of(ax))
+
+
+def test_lines_with_one_profile_share_its_name():
+    ax = plot.line_profiles(bnrel.example("spar"))
+    assert {text.get_text() for text in ax.texts} == {"lines 1, 2", "line 3", "lines 4, 5, 7, 8", "lines 6, 9"}
+    assert_off_the_lines(ax, boxes_of(ax))
+
+
+def test_a_tower_has_every_member_named_and_its_axes_labels_apart():
+    ax = plot.truss(bnrel.example("tower"))
+    assert len({text.get_text() for text in ax.texts}) == 68
+    assert_apart(boxes_of(ax))
+    axes = [(ax.xaxis, ax.get_xlim()), (ax.yaxis, ax.get_ylim()), (ax.zaxis, ax.get_zlim())]
+    ticks = [tick.label1 for axis, (low, high) in axes for tick in axis.majorTicks if low <= tick.get_loc() <= high]
+    assert_apart(boxes_of(ax, [*ticks, *(axis.label for axis, _ in axes)]))
+
+
+@pytest.mark.parametrize("size", [None, (4, 3)])
+def test_long_scenarios_are_written_whole_and_apart(size):
+    names = [f"the_long_name_of_bar_{i}" for i in range(6)]
+    capacity = {"dist": "lognormal", "mean": "100 kN", "cov": 0.2}
+    components = {name: {"stiffness": "1 kN/m", "capacity": capacity} for name in names}
+    structure = {"type": "springs", "load": "400 kN", "components": components}
+    network = bnrel.compile(bnrel.Model(structure=structure, target_error=0.05))
+    ax = plot.scenarios(network, size and Figure(size).subplots())
+    boxes = boxes_of(ax)
+    assert_apart(boxes)
+    assert all(ax.figure.bbox.contains(*corner) for box in boxes for corner in box.corners())
+    assert all(name in " ".join(text.get_text() for text in ax.texts) for name in names)

@@ -11,8 +11,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bnrel.arrays import Array
-from bnrel.compiler.edges import automatic_edges, midpoints
+from bnrel.arrays import Array, midpoints
+from bnrel.compiler.edges import automatic_edges
 from bnrel.errors import InputError
 from bnrel.model.node_names import OFFSET, STRUCTURE
 from bnrel.model.quantities.units import LENGTH, Unit

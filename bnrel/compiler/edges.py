@@ -9,7 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.special import ndtr
 
-from bnrel.arrays import Array, weighted_quantiles
+from bnrel.arrays import Array, midpoints, weighted_quantiles
 from bnrel.model.quantities.units import Unit, plain
 from bnrel.simulation.pilot_runs import Pilot, samples_of
 
@@ -46,10 +46,6 @@ def edges_among(samples: Sequence[tuple[Array, Array]], bins: int, unit: Unit | 
     if len(distinct) <= bins:
         return rounded(midpoints(distinct), distinct, unit)
     return _without_empty_bins(_among_marks(marks, bins, unit), distinct)
-
-
-def midpoints(values: Array) -> Array:
-    return values[:-1] / 2 + values[1:] / 2
 
 
 def _distinct(values: Array) -> Array:

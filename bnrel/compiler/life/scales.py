@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bnrel.arrays import TINY, Array, bin_index, fractions
-from bnrel.compiler.edges import edges_among, midpoints
+from bnrel.arrays import TINY, Array, bin_index, fractions, midpoints
+from bnrel.compiler.edges import edges_among
 from bnrel.compiler.knots import knots_of_values
 from bnrel.model.node_names import NO_YES
 from bnrel.model.problem import Problem

@@ -7,7 +7,9 @@ import numpy as np
 
 from bnrel.arrays import TINY
 from bnrel.errors import InputError
+from bnrel.figures import LEAST_PROBABILITY
 from bnrel.inference.posterior import Posterior
+from bnrel.inference.questions.life import risks
 from bnrel.inference.questions.marginals import state_probabilities
 from bnrel.model.problem import Problem
 from bnrel.model.structures.assembly import StructuralSystem
@@ -15,8 +17,7 @@ from bnrel.views.plots.axes import BLUE, GREY, Axes, probability_label
 
 WIDEST_SCALE, NARROWEST_SCALE = 1e4, 10  # the ratio of the colour scale's ends
 COLOUR_RANGE = np.linspace(0.08, 1, 200)  # leaves out the palest yellow, which white would hide
-COLOUR_BAR_PAD, COLOUR_BAR_PAD_3D = 0.04, 0.12
-LABEL_BOX = {"color": "white", "pad": 0.5, "alpha": 0.8}
+COLOUR_BAR, COLOUR_BAR_3D = (0.04, 0.8), (0.08, 0.45)  # its distance and its length, in those of the Axes
 WIDTH = 2.2  # points
 
 Style = dict[str, Any]  # keywords of matplotlib's plot
@@ -35,7 +36,7 @@ def styles(ax: Axes, structure: StructuralSystem, posterior: Posterior | None) -
     failing = {name: 0.0 for name in names if name not in structure.removed}
     colours: Mapping[str, Any] = {}
     if posterior:
-        failing = {name: state_probabilities(posterior, name)["failed"] for name in failing}
+        failing = {name: _failure_probability(posterior, name) for name in failing}
         colours = _colour_scale(ax, failing, posterior.compiled.period)
     found = {}
     for i, name in sorted(enumerate(names), key=lambda numbered: failing.get(numbered[1], 0)):
@@ -45,15 +46,21 @@ def styles(ax: Axes, structure: StructuralSystem, posterior: Posterior | None) -
     return found
 
 
+def _failure_probability(posterior: Posterior, component: str) -> float:
+    if posterior.compiled.timeline:
+        return float(risks(posterior, component)["cumulative"].iloc[-1])
+    return float(state_probabilities(posterior, component)["failed"])
+
+
 def _colour_scale(ax: Axes, failing: Mapping[str, float], period: str | None) -> dict[str, Any]:
     """Draw a colour bar, and return each component's colour on it. If nothing can fail, there is none."""
     from matplotlib import cm, colors
 
     top = max(failing.values(), default=0)
-    if not top > 0:
+    if not top > LEAST_PROBABILITY:
         return {}
     bottom = np.clip(min(failing.values()), top / WIDEST_SCALE, top / NARROWEST_SCALE)
     scale = cm.ScalarMappable(colors.LogNorm(bottom, top, clip=True), colors.ListedColormap(cm.viridis_r(COLOUR_RANGE)))
-    pad = COLOUR_BAR_PAD_3D if ax.name == "3d" else COLOUR_BAR_PAD
-    ax.figure.colorbar(scale, ax=ax, label=probability_label(period), shrink=0.8, extend="min", pad=pad)
+    pad, shrink = COLOUR_BAR_3D if ax.name == "3d" else COLOUR_BAR
+    ax.figure.colorbar(scale, ax=ax, label=probability_label(period), shrink=shrink, extend="min", pad=pad)
     return {name: scale.to_rgba(np.array(max(probability, TINY))) for name, probability in failing.items()}

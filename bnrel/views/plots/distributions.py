@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from bnrel.figures import LEAST_SHARE, share
 from bnrel.inference.posterior import Posterior
 from bnrel.inference.questions.marginals import state_probabilities
 from bnrel.tables.bins import Bins
@@ -13,6 +14,7 @@ COLOURS = {"prior": GREY, "posterior": RED}
 MOST_STATES = 12
 DECADES = 7
 BAR_HEIGHT = 0.4  # of a state's row
+VISIBLE, MARGIN = 1e-4, 0.05  # the probability of a step that the axis must reach; of its length, beyond that
 RESOLUTION = 150  # the most steps of a density
 
 
@@ -30,10 +32,17 @@ def prior_and_posterior(posterior: Posterior, name: str, ax: Axes | None = None)
 
 
 def _densities(ax: Axes, table: pd.DataFrame, name: str, bins: Bins) -> None:
-    narrowest = (np.ptp(bins.histogram_edges()) or 1.0) / RESOLUTION
+    narrowest, shown = (np.ptp(bins.histogram_edges()) or 1.0) / RESOLUTION, list[float]()
     for label, probabilities in table.items():
         edges, densities = histogram(bins, probabilities.to_numpy(), narrowest)
-        ax.stairs(densities * bins.factor, edges / bins.factor, fill=True, color=COLOURS[label], alpha=0.5, label=label)
+        collapse = probabilities[~bins.finite].sum()
+        told = f"{label}, {share(collapse)} collapsed" if collapse >= LEAST_SHARE else label
+        ax.stairs(densities * bins.factor, edges / bins.factor, fill=True, color=COLOURS[label], alpha=0.5, label=told)
+        visible = np.flatnonzero(densities * np.diff(edges) > VISIBLE)
+        shown += [*edges[visible], *edges[visible + 1]]
+    if shown:
+        room = MARGIN * np.ptp(shown)
+        ax.set_xlim((min(shown) - room) / bins.factor, (max(shown) + room) / bins.factor)
     per_unit = f"[1/{bins.symbol}]" if bins.unit else ""
     ax.set(xlabel=literal(f"{name} [{bins.symbol}]"), ylabel=literal(f"Probability density {per_unit}"))
 

@@ -3,10 +3,13 @@
 import pandas as pd
 
 from bnrel.errors import InputError
+from bnrel.figures import share
 from bnrel.inference.posterior import Posterior
 from bnrel.inference.questions.scenarios import NOTABLE_SHARE, importance
 from bnrel.model.node_names import NO_LOSS
 from bnrel.views.plots.axes import BLUE, Axes, axes_or_new
+
+ROOM_FOR_LABELS = 0.12  # of the longest bar
 
 
 def importance_bars(posterior: Posterior, ax: Axes | None, count: int) -> Axes:
@@ -21,6 +24,10 @@ def importance_bars(posterior: Posterior, ax: Axes | None, count: int) -> Axes:
     shares = shares[shares > NOTABLE_SHARE].nlargest(count)[::-1]
     ax = axes_or_new(ax)
     bars = ax.barh(list(shares.index), 100 * shares, color=BLUE)
-    ax.bar_label(bars, fmt="%.1f", padding=3)
+    ax.bar_label(bars, [share(each) for each in shares], padding=3)
     ax.set_xlabel(label)
+    ax.margins(x=ROOM_FOR_LABELS)
+    if not len(shares):
+        ax.set_axis_off()
+        ax.set_title("Nothing stands out: it fails even at the medians, or it never does.")
     return ax
