@@ -86,7 +86,7 @@ def run(
 
     from bnrel.atomic import check_outputs
     from bnrel.formats.exports import check_export
-    from bnrel.views.report import check_report
+    from bnrel.views.report.page import check_report
 
     check_outputs([path for path in (export, save, report) if path], file)
     if export:
@@ -148,16 +148,28 @@ def plan(
     surveys: Surveys = None,
     settings: Settings = None,
     search: Annotated[bool, typer.Option(help="Whether to seek the best plan, besides costing the stated one.")] = True,
+    report: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Write the life and these plans as a page for a verifier (.html)."),
+    ] = None,
     as_json: AsJson = False,
 ) -> None:
     """Cost a model's inspection plan, and find the cheapest for the years after any evidence."""
-    found = bnrel.plan(file, _overrides(settings), given=_evidence(given, surveys), search=search)
+    model = bnrel.Model.read(file, _overrides(settings))
 
+    from bnrel.atomic import check_outputs
     from bnrel.views import json_answer, plans
+    from bnrel.views.report.page import check_report
 
+    if report:
+        check_outputs([report], file)
+        check_report(report)
+    found = bnrel.plan(model, given=_evidence(given, surveys), search=search)
+    if report:
+        found.report(report)
     if as_json:
         answer = {name: plans.plan_answer(own) for name, own in found.plans.items()}
-        print(json_answer.to_json(vars(found) | answer))
+        print(json_answer.to_json(_public(found) | answer))
     else:
         print(plans.plans_summary(found.title, found.evidence, found.plans, found.annual_limit, found.assumptions))
 
@@ -245,8 +257,7 @@ def fit(
 
     from bnrel.views import json_answer, summary
 
-    public = {name: value for name, value in vars(found).items() if not name.startswith("_")}
-    public["storms"] = found.storms and vars(found.storms)
+    public = _public(found) | {"storms": found.storms and vars(found.storms)}
     print(json_answer.to_json(public) if as_json else summary.fit_summary(found))
 
 
@@ -298,6 +309,10 @@ def example(
     else:
         width = max(map(len, examples()))
         print("\n".join(f"{stem:<{width}}  {read_yaml(path)['title']}" for stem, path in examples().items()))
+
+
+def _public(record: Any) -> dict[str, Any]:
+    return {name: value for name, value in vars(record).items() if not name.startswith("_")}
 
 
 def _evidence(given: list[str] | None, surveys: list[Path] | None) -> list[str]:

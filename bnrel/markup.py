@@ -10,6 +10,8 @@ import pandas as pd
 from bnrel.figures import LEAST_PROBABILITY, chance
 
 DIGITS = 4
+FIGURE = re.compile(r"(below |above )?-?\d.{0,24}")  # a cell that must stay on one line
+UNBROKEN = ' class="figure"'
 PROBABILITIES = ("probability", "share", "redundancy", "annual", "cumulative", "repair_probability")  # columns
 BOUNDS = ("lower", "upper", "annual_lower", "annual_upper")  # beside one of those
 
@@ -29,10 +31,16 @@ def xml_text(text: str) -> str:
 
 def html_table(rows: Iterable[Sequence[object]], heading: Sequence[str] = (), caption: str = "") -> str:
     """The first cell of each row is its label. On a narrow screen the table scrolls, and not the page."""
-    title = f"<p><b>{escape(caption)}</b></p>" if caption else ""
+    title = f'<p class="caption"><b>{escape(caption)}</b></p>' if caption else ""
     head = f"<thead><tr>{_cells('th', heading)}</tr></thead>" if heading else ""
     body = "".join(f"<tr>{_cells('th', row[:1])}{_cells('td', row[1:])}</tr>" for row in rows)
     return f'{title}<div class="wide"><table>{head}<tbody>{body}</tbody></table></div>'
+
+
+def filled_table(rows: Sequence[Sequence[str]], heading: Sequence[str], caption: str = "") -> str:
+    """Without the columns that are empty."""
+    kept = [i for i in range(len(heading)) if any(row[i] for row in rows)]
+    return html_table(([row[i] for i in kept] for row in rows), [heading[i] for i in kept], caption)
 
 
 def paragraphs(texts: Iterable[str], tag: str = "<p>") -> str:
@@ -41,7 +49,7 @@ def paragraphs(texts: Iterable[str], tag: str = "<p>") -> str:
 
 def _cells(tag: str, row: Sequence[object]) -> str:
     texts = (significant(cell) if isinstance(cell, float) else str(cell) for cell in row)
-    return "".join(f"<{tag}>{escape(text)}</{tag}>" for text in texts)
+    return "".join(f"<{tag}{UNBROKEN * bool(FIGURE.fullmatch(text))}>{escape(text)}</{tag}>" for text in texts)
 
 
 class Table(pd.DataFrame):

@@ -25,11 +25,14 @@ from bnrel.model.checked import CheckedModel
 from bnrel.model.timed_evidence import parse_timed, parse_timeless
 from bnrel.progress import progress_bar
 from bnrel.readers.kinds import is_xdsl
-from bnrel.readers.yaml import as_yaml, is_plain
+from bnrel.readers.text import checksum, decoded
+from bnrel.readers.yaml import as_settings, as_yaml, is_plain
 from bnrel.simulation.calls.jobs import Calls
 from bnrel.tables.compiled import Compiled
+from bnrel.tables.origin import Origin
 from bnrel.tables.recipe import Recipe
 
+NO_CHECKSUM = "not known: it could be read only once"
 TO_THE_USER = 3  # frames from a warning up to the call of compile or load
 
 
@@ -77,7 +80,9 @@ def compile(
             compiled = build_life(problem, sorted(texts), (), calls)
         else:
             compiled = build(problem, evidence, calls, binning_error)
-    compiled = replace(compiled, inputs=as_yaml(checked.entries), given=texts, recipe=_recipe(checked))
+    compiled = replace(
+        compiled, inputs=as_yaml(checked.entries), given=texts, recipe=_recipe(checked), origin=origin_of(checked)
+    )
     # A budget of calls is for the whole analysis, so a network that has one is never compiled again.
     refiner = None if problem.max_calls else Refiner(compiled, problem, calls.cache, progress)
     return _opened(compiled, refiner, texts)
@@ -93,6 +98,14 @@ def load(path: str | PathLike[str]) -> Network:
 def evidence_texts(given: Iterable[str]) -> tuple[str, ...]:
     """One text may stand for a list of one."""
     return (given,) if isinstance(given, str) else tuple(given)
+
+
+def origin_of(checked: CheckedModel) -> Origin:
+    own = {checked.file.name: checked.content} if checked.file and checked.content is not None else {}
+    checksums = {
+        name: NO_CHECKSUM if copy is None else checksum(copy) for name, copy in {**own, **checked.copies}.items()
+    }
+    return Origin(checksums, decoded(checked.content or b""), "".join(map(as_settings, checked.settings)))
 
 
 def _recipe(checked: CheckedModel) -> Recipe | None:

@@ -9,6 +9,7 @@ import pandas as pd
 
 from bnrel.api.network import NO_LIFE, Network, warn_of
 from bnrel.api.refiner import Refiner
+from bnrel.api.report import is_page, with_stated_plan, write_report
 from bnrel.errors import InputError, unknown, within
 from bnrel.figures import percent
 from bnrel.formats.exports import export
@@ -21,7 +22,7 @@ from bnrel.model.node_names import SYSTEM, name_and_year
 from bnrel.model.timed_evidence import parse_timed
 from bnrel.probability.observation import Observation
 from bnrel.views.life import life_html
-from bnrel.views.report import write_report
+from bnrel.views.report.dossier import Dossier
 
 GOOD_ENOUGH, WARNED_OF = 5, 10  # times the target error: how far off a part's annual figures may be
 BY_TABLES = (
@@ -111,8 +112,16 @@ class LifeNetwork(Network):
         export(self._compiled, Path(path), self.evidence if self._own.observations else ())
 
     def report(self, path: str | PathLike[str], target: float | None = None) -> None:
-        """Write a page (.html), which may hold the years against an annual target; or every posterior (.csv)."""
-        write_report(self._own, Path(path), target)
+        """Write a page (.html), which may hold the years against an annual target; or every posterior (.csv).
+
+        The page costs the model's stated plan, if it has one. ``Planning.report`` has the best plan too.
+        """
+        if not is_page(Path(path)):
+            return write_report(Dossier(self._own, self._compiled), Path(path))
+        dossier = dossier_of(self, target)
+        if self._refiner and self._refiner.problem.plan:
+            dossier = with_stated_plan(dossier, self._refiner.progress)
+        return write_report(dossier, Path(path))
 
     def _repr_html_(self) -> str:
         return life_html(self._own)
@@ -162,3 +171,14 @@ def with_node(network: Network, name: str, year: int | None) -> tuple[Posterior,
 def life_of(network: Network) -> Posterior:
     """What the layers below take in place of a life's network."""
     return with_node(network, SYSTEM, None)[0]
+
+
+def dossier_of(network: Network, target: float | None) -> Dossier:
+    """The target is by default the plan's annual limit."""
+    assert isinstance(network, LifeNetwork)
+    if not (refiner := network._refiner):
+        return Dossier(network._own, network._compiled, target=target)
+    plan = refiner.problem.plan
+    return Dossier(
+        network._own, refiner.original, refiner.problem, target=plan.limit if plan and target is None else target
+    )

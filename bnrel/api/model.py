@@ -27,7 +27,7 @@ class Model:
         """A new model with the entries at paths such as ``structure.lines.0.pretension`` replaced."""
         if not overrides:
             return self
-        return self._of(check_model(self._checked.entries, self._checked.file, overrides))
+        return self._of(self._checked.with_overrides(overrides))
 
     @classmethod
     def _of(cls, checked: CheckedModel) -> Self:

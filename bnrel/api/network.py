@@ -10,6 +10,7 @@ from typing import Any
 import pandas as pd
 
 from bnrel.api.refiner import Refiner
+from bnrel.api.report import is_page, write_report
 from bnrel.api.view import View
 from bnrel.errors import BnrelWarning, InputError
 from bnrel.formats.exports import export
@@ -29,7 +30,7 @@ from bnrel.model.node_names import FIRST_STEP, SCENARIO, SYSTEM
 from bnrel.tables.compiled import Compiled
 from bnrel.tables.node import Role
 from bnrel.views.notebook import explorer, network_html
-from bnrel.views.report import write_report
+from bnrel.views.report.dossier import Dossier
 
 TO_THE_USER = 3  # frames from ``warn_of`` up to the call of a question
 NO_LIFE = "that is asked of a life; give the model one, such as life: 25 years"
@@ -203,7 +204,9 @@ class Network:
 
     def report(self, path: str | PathLike[str]) -> None:
         """Write a self-contained page for a verifier (.html), or every posterior (.csv), under the evidence."""
-        write_report(settled(self), Path(path))
+        refiner, original = self._view.refiner, self._view.original.compiled
+        problem = refiner.problem if is_page(Path(path)) and refiner else None
+        write_report(Dossier(settled(self), original, problem), Path(path))
 
     def explore(self) -> Any:
         """A notebook widget in which a click on a state sets it as evidence, and a second click clears it."""

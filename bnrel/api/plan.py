@@ -2,21 +2,25 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from os import PathLike
+from pathlib import Path
 from typing import Any
 
-from bnrel.api.analysis import evidence_texts
-from bnrel.api.life import LifeNetwork
-from bnrel.api.model import ModelOrPath, checked_model
+from bnrel.api.analysis import compile, evidence_texts
+from bnrel.api.costed import costed
+from bnrel.api.life import LifeNetwork, dossier_of
+from bnrel.api.model import Model, ModelOrPath, checked_model, model_of
 from bnrel.api.network import warn_of
+from bnrel.api.report import with_plans, write_report
 from bnrel.compiler.planning.build import Judged, build_plans
 from bnrel.compiler.planning.outset import planning_of
 from bnrel.errors import within
 from bnrel.inference.posterior import Posterior
-from bnrel.model.planning.wording import entries_of
 from bnrel.model.strategy import PlanningProblem
 from bnrel.progress import progress_bar
 from bnrel.readers.yaml import as_yaml
 from bnrel.views import plans
+from bnrel.views.report.page import check_report
 
 
 @dataclass(frozen=True)
@@ -42,11 +46,18 @@ class Planning:
     evidence: tuple[str, ...]
     assumptions: tuple[str, ...]
     warnings: tuple[str, ...]
+    _model: Model = field(repr=False, compare=False)
 
     @property
     def plans(self) -> dict[str, Plan]:
         named = {"no_inspection": self.no_inspection, "stated": self.stated, "best": self.best}
         return {name: own for name, own in named.items() if own}
+
+    def report(self, path: str | PathLike[str], target: float | None = None) -> None:
+        """Write the life's page for a verifier, with these plans in it. That compiles the life."""
+        check_report(Path(path))
+        dossier = dossier_of(compile(self._model, given=self.evidence), target)
+        write_report(with_plans(dossier, self.plans, self.assumptions, self.warnings), Path(path))
 
     def __repr__(self) -> str:
         return plans.plans_summary(self.title, self.evidence, self.plans, self.annual_limit, ())
@@ -67,7 +78,8 @@ def plan(
 
     With evidence ``given``, such as a survey's, they are plans for the years after the last finding.
     """
-    checked, evidence = checked_model(model, overrides), evidence_texts(given)
+    model, evidence = model_of(model, overrides), evidence_texts(given)
+    checked = checked_model(model)
     with within(checked.file), progress_bar(progress) as bar:
         found, problem = build_plans(checked.problem, evidence, search, bar), planning_of(checked.problem)
 
@@ -78,30 +90,24 @@ def plan(
     best = held(found.best) if found.best else None
     stated, nothing, title = held(found.stated), held(found.no_inspection), checked.problem.title
     return Planning(
-        stated, nothing, best, found.horizon.now, problem.limit, title, evidence, found.assumptions, found.warnings
+        stated,
+        nothing,
+        best,
+        found.horizon.now,
+        problem.limit,
+        title,
+        evidence,
+        found.assumptions,
+        found.warnings,
+        model,
     )
 
 
 def _plan(judged: Judged, problem: PlanningProblem, model: Mapping[str, Any]) -> Plan:
-    entries, costs = entries_of(judged.strategy, problem), judged.costs
-    assumptions = (f"The plan: {' '.join(plans.steps(entries))}", *judged.network.assumptions)
-    compiled = replace(
-        judged.network, assumptions=assumptions, inputs=as_yaml({**model, "plan": {**model["plan"], **entries}})
-    )
+    own = costed(judged, problem)
+    assumptions = (f"The plan: {' '.join(plans.steps(own.entries))}", *judged.network.assumptions)
+    inputs = as_yaml({**model, "plan": {**model["plan"], **own.entries}})
+    compiled = replace(judged.network, assumptions=assumptions, inputs=inputs)
     assert compiled.timeline
     network = LifeNetwork(replace(Posterior.of(compiled), evidence=compiled.timeline.evidence), None)
-    return Plan(
-        entries=entries,
-        expected_cost=costs.total,
-        lower=max(costs.total - costs.error, 0.0),
-        upper=costs.total + costs.error,
-        inspection_cost=costs.inspection,
-        repair_cost=costs.repair,
-        risk=costs.risk,
-        inspections=costs.inspections,
-        repairs=costs.repairs,
-        meets_limit=bool(network.life()["annual"].max() <= problem.limit) if problem.limit else None,
-        failure=network.failure(),
-        _life=network.life(),
-        network=network,
-    )
+    return Plan(**vars(own), network=network)

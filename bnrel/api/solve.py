@@ -12,6 +12,7 @@ from bnrel.api.moored import solve_mooring
 from bnrel.arrays import Array
 from bnrel.errors import BnrelWarning, InputError, within
 from bnrel.model.life import clocks_in
+from bnrel.model.problem import Problem
 from bnrel.model.quantities.terms import Scope, parse_term
 from bnrel.model.quantities.units import LENGTH
 from bnrel.model.structures.assembly import StructuralSystem
@@ -32,22 +33,30 @@ def solve(
     A life is solved at the end of a ``year``, or else of the first.
     """
     checked = checked_model(model, overrides)
-    structure, values = checked.problem.structure, checked.problem.medians(clocks_in(checked.problem.life, year))
     with within(checked.file):
-        margins = {name: float(term(values)) for name, term in checked.problem.limit_states.items()}
-        loads = {name: float(load(values)) for name, load in structure.loads.items()} if structure else {}
-        for name, value in {**margins, **loads}.items():
-            if not np.isfinite(value):
-                raise InputError(f"{name}: is NaN or infinite with the variables at their medians")
-        if at is not None and not (structure and isinstance(structure.assembly.solver, Mooring)):
-            raise InputError("only a mooring's vessel can be held at a position")
-    for message in checked.problem.warnings:
+        solution, cautions = solution_of(checked.problem, at, year)
+    for message in (*checked.problem.warnings, *cautions):
         warnings.warn(message, BnrelWarning, stacklevel=2)
+    return solution
+
+
+def solution_of(
+    problem: Problem, at: Sequence[float | str] | None = None, year: int | None = None
+) -> tuple[Solution, list[str]]:
+    """With the solver's cautions."""
+    structure, values = problem.structure, problem.medians(clocks_in(problem.life, year))
+    margins = {name: float(term(values)) for name, term in problem.limit_states.items()}
+    loads = {name: float(load(values)) for name, load in structure.loads.items()} if structure else {}
+    for name, value in {**margins, **loads}.items():
+        if not np.isfinite(value):
+            raise InputError(f"{name}: is NaN or infinite with the variables at their medians")
+    if at is not None and not (structure and isinstance(structure.assembly.solver, Mooring)):
+        raise InputError("only a mooring's vessel can be held at a position")
     if not structure:
-        return Solution(None, {}, margins)
+        return Solution(None, {}, margins), []
     assembly, lost = structure.assembly, np.isin([structure.assembly.components], structure.removed)
     shown = [name for name, load in loads.items() if load and at is None and name not in assembly.properties]
-    applied = {name: checked.problem.unit_of_load(name).show(loads[name]) for name in shown}
+    applied = {name: problem.unit_of_load(name).show(loads[name]) for name in shown}
     case = {name: np.array([load]) for name, load in loads.items()}
     solution = Solution(None, {}, margins, applied)
     if isinstance(assembly.solver, Mooring):
@@ -58,13 +67,11 @@ def solve(
     if response.unknown is not None and response.unknown[0]:
         configuration = " + ".join(structure.removed) or "intact"
         run = ", ".join([configuration, *(f"{name} {text}" for name, text in applied.items())])
-        raise InputError(f"{checked.file or 'structure'}: nothing is extrapolated, so this run is still needed: {run}")
+        raise InputError(f"structure: nothing is extrapolated, so this run is still needed: {run}")
     if not response.stands[0]:
-        return Solution(None, {}, margins, capsized=solution.capsized)
-    for message, applies in response.cautions.items():
-        if applies[0]:
-            warnings.warn(message, BnrelWarning, stacklevel=2)
-    return replace(solution, offset=float(response.offset[0]), demands=_demands(structure, response))
+        return Solution(None, {}, margins, capsized=solution.capsized), []
+    cautions = [message for message, applies in response.cautions.items() if applies[0]]
+    return replace(solution, offset=float(response.offset[0]), demands=_demands(structure, response)), cautions
 
 
 def _loaded(structure: StructuralSystem, lost: Array, loads: Mapping[str, Array]) -> Response:

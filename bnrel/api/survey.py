@@ -5,6 +5,7 @@ from os import PathLike
 from pathlib import Path
 
 from bnrel.errors import BnrelWarning, within
+from bnrel.model.evidence import Cited
 from bnrel.model.timed_evidence import parse_timed
 from bnrel.readers.survey import read_survey
 
@@ -18,4 +19,7 @@ def survey(path: str | PathLike[str]) -> tuple[str, ...]:
                 parse_timed(text)
     for doubt in found.doubts:
         warnings.warn(f"{path}: {doubt}", BnrelWarning, stacklevel=2)
-    return tuple(found.evidence.values())
+    texts, source = tuple(map(Cited, found.evidence.values())), (Path(path).name, found.checksum)
+    for text in texts:
+        text.checksum = source
+    return texts

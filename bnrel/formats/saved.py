@@ -22,17 +22,19 @@ from bnrel.tables.bins import Bins
 from bnrel.tables.censored import Censored
 from bnrel.tables.compiled import Compiled
 from bnrel.tables.node import NOT_SAVED, Node, Role
+from bnrel.tables.origin import Origin
 from bnrel.tables.recipe import Recipe
 from bnrel.tables.sample import Sample
 from bnrel.tables.timeline import Timeline
 
-# Version 3 lacks yearly_damage, version 2 the whole timeline, and version 1 also target_error, samples_drawn, recipe
-# and censored. Their defaults serve.
-VERSION = 4
+# Version 4 lacks the origin and a design point's directions, version 3 also yearly_damage, version 2 the whole
+# timeline, and version 1 also target_error, samples_drawn, recipe and censored. Their defaults serve.
+VERSION = 5
 MAX_BYTES = 2000 * MEGABYTE  # unpacked
 # The names of these records and of their fields are part of the format: renaming one needs a migration.
 RECORDS: dict[str, Callable[..., Any]] = {
-    record.__name__: record for record in (Compiled, Node, Bins, Unit, Sample, Censored, DesignPoint, Recipe, Timeline)
+    record.__name__: record
+    for record in (Compiled, Node, Bins, Unit, Sample, Censored, DesignPoint, Recipe, Timeline, Origin)
 }
 DAMAGE = (  # what unpacking and decoding raise, for one wrong byte or another
     zipfile.BadZipFile,

@@ -15,29 +15,39 @@ from bnrel.model.problem import Problem
 from bnrel.model.schema import read_problem
 from bnrel.readers.kinds import is_moordyn
 from bnrel.readers.mooring.raft import is_raft
-from bnrel.readers.text import read_text
+from bnrel.readers.text import decoded, read_bytes
 from bnrel.readers.yaml import MAX_BYTES, parse_yaml
 from bnrel.readers.yaml_slips import likely_decimal_commas, line_of, quoted_line
 
 
 @dataclass(frozen=True)
 class CheckedModel:
-    """``file`` is where the entries were read from, if they were. ``copies`` are of the files that they name."""
+    """``file`` is where the entries were read from, if they were. ``copies`` are of the files that they name.
+
+    ``content`` is that of a model file, and ``settings`` are all the overrides on it, in order.
+    """
 
     entries: Mapping[str, Any]
     file: Path | None
     problem: Problem
     copies: Mapping[str, bytes | None]
+    content: bytes | None = None
+    settings: tuple[Mapping[str, Any], ...] = ()
+
+    def with_overrides(self, overrides: Mapping[str, Any]) -> "CheckedModel":
+        changed = check_model(self.entries, self.file, overrides)
+        return replace(changed, content=self.content, settings=(*self.settings, *changed.settings))
 
 
 def read_model(path: str | PathLike[str], overrides: Mapping[str, Any]) -> CheckedModel:
     """A MoorDyn, MAP++ or RAFT file stands for a model of its mooring alone."""
     file = Path(path)
     with within(path):
-        text = None if is_moordyn(file) else read_text(file, MAX_BYTES)
+        content = None if is_moordyn(file) else read_bytes(file, MAX_BYTES)
+        text = None if content is None else decoded(content)
         entries = None if text is None else parse_yaml(text)
         if text is None or is_raft(entries):
-            text, entries = None, {"structure": {"type": "mooring", "moordyn": file.name}}
+            content, text, entries = None, None, {"structure": {"type": "mooring", "moordyn": file.name}}
         if not isinstance(entries, dict):
             raise InputError("not a model: expected keys such as variables, limit_states and structure")
     try:
@@ -47,7 +57,7 @@ def read_model(path: str | PathLike[str], overrides: Mapping[str, Any]) -> Check
             raise
         raise InputError(f"{error}{_line_at_fault(str(error).removeprefix(f'{file}: '), text, overrides)}") from None
     warnings = (*checked.problem.warnings, *likely_decimal_commas(text or ""))
-    return replace(checked, problem=replace(checked.problem, warnings=warnings))
+    return replace(checked, problem=replace(checked.problem, warnings=warnings), content=content)
 
 
 def _line_at_fault(message: str, text: str, overrides: Mapping[str, Any]) -> str:
@@ -68,7 +78,7 @@ def check_model(entries: Mapping[str, Any], file: Path | None, overrides: Mappin
         folder = Folder(file.parent if file else Path())
         problem = read_problem(changed, folder)
         problem.require_used(_added_variables(entries, overrides))
-    return CheckedModel(changed, file, problem, folder.copies)
+    return CheckedModel(changed, file, problem, folder.copies, settings=(dict(overrides),) if overrides else ())
 
 
 def saved_problem(text: str, copies: Mapping[str, bytes]) -> Problem:

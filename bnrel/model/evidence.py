@@ -49,6 +49,12 @@ class Reading:
 Evidence = State | Range | Reading
 
 
+class Cited(str):
+    """Evidence from a file, with that file's name and SHA-256 for the report."""
+
+    checksum: tuple[str, str]
+
+
 def parse_evidence(text: str) -> Evidence:
     if not isinstance(text, str):
         raise InputError(f"evidence must be text, not {shown(text)}; {FORMS}")

@@ -1,7 +1,9 @@
 """A checked model, in the form that the simulation takes."""
 
+import math
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -16,7 +18,12 @@ from bnrel.model.quantities.units import LENGTH, ONE, Unit
 from bnrel.model.strategy import PlanningProblem
 from bnrel.model.structures.assembly import Gauge, Storms, Strength, StructuralSystem
 from bnrel.model.variables.distributions import Distribution, certain
-from bnrel.model.variables.reading import Variable, at_median
+from bnrel.model.variables.reading import Variable, in_order
+
+if TYPE_CHECKING:
+    from bnrel.model.variables.wave_record import Fitted
+
+FAR_IN_SIZE = 100  # times: a chain's millimetres do not suit its length
 
 
 @dataclass(frozen=True)
@@ -38,6 +45,8 @@ class Problem:
     owners, copies
         The component that a variable, a limit state or an inspection belongs to, if any; and for each that the model
         states per component, the names that it has become.
+    records, written
+        What each fitted variable was fitted to; and the quantities that the model states with a unit.
     measurements, gaugings
         The inspections that measure a variable; and by the name that the model gives each, how.
     """
@@ -67,6 +76,8 @@ class Problem:
     measurements: Mapping[str, Term] = field(default_factory=dict)
     gaugings: Mapping[str, Gauging] = field(default_factory=dict)
     plan: PlanningProblem | None = None
+    records: Mapping[str, "Fitted"] = field(default_factory=dict)
+    written: tuple[Quantity, ...] = ()
     check: CodeCheck = field(default_factory=CodeCheck)
 
     @property
@@ -130,6 +141,13 @@ class Problem:
             return self.units[name]
         return self.gauges[name].unit if name in self.gauges else LENGTH
 
+    def unit_like(self, size: float, usual: Unit) -> Unit:
+        """That of the model's own quantity of this kind which is nearest in size, or else the ``usual`` one."""
+        alike = [each for each in self.written if each.unit and each.unit.dimension == usual.dimension]
+        nearest = min(alike, key=lambda each: abs(math.log(abs(each.value) / (abs(size) or 1.0))), default=None)
+        is_near = nearest and 1 / FAR_IN_SIZE < abs(size / nearest.value) < FAR_IN_SIZE
+        return nearest.unit if nearest and nearest.unit and is_near else usual
+
     def unit_of_load(self, name: str) -> Unit:
         """As the model writes it, or else as is customary."""
         assert self.structure
@@ -152,9 +170,21 @@ class Problem:
 
     def medians(self, known: Mapping[str, float]) -> dict[str, Array]:
         """Every variable, with each random one that is not ``known`` at its median given those before it."""
+        return self.values_at(self.variables, {}, known)
+
+    def values_at(
+        self, names: Iterable[str], scores: Mapping[str, Array], known: Mapping[str, Array | float]
+    ) -> dict[str, Array]:
+        """Of these and all that they read: as ``known``, or at these normal ``scores``, or at their medians."""
         values = dict(self.constants)
-        for name, variable in self.variables.items():
-            values[name] = np.array(known[name]) if name in known else at_median(variable, values)
+        for name in in_order(self.variables, [name for name in names if name in self.variables]):
+            variable = self.variables[name]
+            if name in known:
+                values[name] = np.array(known[name])
+            elif isinstance(variable, Distribution):
+                values[name] = variable.law(values).value(np.asarray(scores.get(name, 0.0)))
+            else:
+                values[name] = variable(values)
         return values
 
     def require_used(self, added: Iterable[str]) -> None:

@@ -27,7 +27,7 @@ from bnrel.model.node_names import is_generated, name_and_year
 from bnrel.model.per_component import for_each_component
 from bnrel.model.planning.entries import read_plan
 from bnrel.model.problem import Problem
-from bnrel.model.quantities.terms import Scope, Term
+from bnrel.model.quantities.terms import Quantity, Scope, Term
 from bnrel.model.slips import likely_slips
 from bnrel.model.structures.assembly import Storms, StructuralSystem
 from bnrel.model.structures.types import read_structure
@@ -111,6 +111,8 @@ def read_problem(entries: Mapping[str, Any], files: DataFiles) -> Problem:
         inspections=inspections.finds,
         measurements=inspections.measures,
         gaugings=inspections.gaugings,
+        records=scope.records,
+        written=tuple({term: None for term in scope.terms if isinstance(term, Quantity) and term.unit and term.value}),
         check=check,
     )
     _check_names(problem)

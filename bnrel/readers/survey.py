@@ -10,7 +10,7 @@ import pandas as pd
 
 from bnrel.errors import LONGEST_WORD, InputError, listed, within
 from bnrel.readers.tables import DELIMITERS, MAX_BYTES, Table, parse_table
-from bnrel.readers.text import decoded, read_bytes
+from bnrel.readers.text import checksum, decoded, read_bytes
 from bnrel.readers.times import EPOCH, possible_hours
 
 HEADINGS = {
@@ -44,10 +44,11 @@ class Survey(NamedTuple):
 
     evidence: dict[int, str]
     doubts: list[str]
+    checksum: str
 
 
 def read_survey(path: Path) -> Survey:
-    table = _table(read_bytes(path, MAX_BYTES))
+    table = _table(content := read_bytes(path, MAX_BYTES))
     top, columns, doubts = _headings(table)
     rows = {
         line: _cells(row, columns, len(table.rows[top]), line)
@@ -65,7 +66,7 @@ def read_survey(path: Path) -> Survey:
     for line, cells in rows.items():
         with within(f"line {line}"):
             evidence[line] = f"{_name(cells, columns)} {_said(cells, columns, table)} {times[line]}"
-    return Survey(evidence, doubts)
+    return Survey(evidence, doubts, checksum(content))
 
 
 def _table(content: bytes) -> Table:

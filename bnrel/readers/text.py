@@ -1,6 +1,7 @@
 """The one place where a user's bytes become text."""
 
 import codecs
+import hashlib
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -43,6 +44,10 @@ def read_bytes(path: Path, limit: int) -> bytes:
     if len(content) > limit:
         raise InputError(f"larger than the limit of {limit / MEGABYTE:g} MB for this kind of file")
     return content
+
+
+def checksum(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()
 
 
 def read_text(path: Path, limit: int) -> str:

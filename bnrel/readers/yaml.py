@@ -71,13 +71,18 @@ def _check_size(root: Any, too_deep: InputError) -> None:
     raise too_deep
 
 
-def as_yaml(entries: Any) -> str:
+def as_yaml(entries: Any, is_flow: bool = False) -> str:
     """The entries as a model file would have them. A Python object is only named."""
     writer, text = YAML(typ="safe", pure=True), io.StringIO()
     writer.sort_base_mapping_type_on_output = False  # type: ignore[assignment]
-    writer.width = LINE_WIDTH
+    writer.width, writer.default_flow_style = LINE_WIDTH, is_flow or None
     writer.dump(_plain(entries), text)
     return text.getvalue()
+
+
+def as_settings(overrides: Mapping[str, Any]) -> str:
+    """A line for each, as in ``seed: 7``."""
+    return "".join(f"{path}: {as_yaml([value], is_flow=True).strip()[1:-1]}\n" for path, value in overrides.items())
 
 
 def is_plain(entry: Any) -> bool:

@@ -11,6 +11,7 @@ from bnrel.model.quantities.units import Unit
 from bnrel.probability.design_point import DesignPoint
 from bnrel.probability.observation import Observation
 from bnrel.tables.node import NOT_SAVED, Node, Role
+from bnrel.tables.origin import Origin
 from bnrel.tables.recipe import Recipe
 from bnrel.tables.sample import Sample
 from bnrel.tables.timeline import Timeline
@@ -40,6 +41,7 @@ class Compiled:
     samples_drawn: int = 0  # by the main runs
     recipe: Recipe | None = None  # None if the ``inputs`` cannot give the model back
     timeline: Timeline | None = None  # of a life
+    origin: Origin = field(default_factory=Origin)
     # Of a refined network: the observations that its evidence nodes stand for.
     absorbed: Mapping[str, Observation] = field(default_factory=dict, metadata=NOT_SAVED)
 

@@ -13,6 +13,7 @@ from bnrel.views.columns import columns
 LONGEST_LOADS = 200  # characters
 DECIMALS = 3  # of a motion, in m or deg
 MODEL_SCALE = 1e3  # N: if no force is greater, all are shown in N
+RATED = "At the rotor's rated speed, towards any heading"
 ANGLES = ("roll", "pitch", "yaw")
 JSON_KEYS = ("offset", "demands", "margins", "position", "anchors", "slack", "capsized")
 SEA_KEYS = ("tensions", "motions", "natural_periods", "rated")
@@ -68,13 +69,21 @@ class Solution:
     rated: Mapping[str, Any] = field(default_factory=dict)
 
     def _repr_html_(self) -> str:
-        from bnrel.markup import html_table  # which needs pandas, and so is slow to import
+        return solution_html(self)
 
-        if self.offset is None and not self.margins:
-            return f"<p>{_no_equilibrium(self)}</p>"
-        offset = [] if self.offset is None else [("offset", f"{self.offset:.4g} m")]
-        rated = [(f"at the rated speed: {name}", text) for name, text in _rated(self)]
-        return html_table([*offset, *_motions(self), *_forces(self), *rated, *self.margins.items()])
+
+def solution_html(solution: Solution) -> str:
+    from bnrel.markup import html_table, paragraphs  # which needs pandas, and so is slow to import
+
+    if solution.offset is None and not solution.margins:
+        return paragraphs([_no_equilibrium(solution)])
+    offset = [] if solution.offset is None else [("offset", f"{solution.offset:.4g} m")]
+    html = html_table([*solution.loads.items(), *offset, *solution.margins.items()])
+    for rows in filter(None, (_motions(solution), _forces(solution))):
+        html += html_table(rows) if rows[0][0] else html_table(rows[1:], rows[0])
+    if solution.rated:
+        html += html_table(_rated(solution), caption=RATED)
+    return f"<div>{html}</div>"
 
 
 def solution_answer(solution: Solution) -> dict[str, Any]:
@@ -93,7 +102,7 @@ def solution_summary(solution: Solution) -> str:
         ]
         lines += ["", "Forces", *columns(_forces(solution))]
         if solution.rated:
-            lines += ["", "At the rotor's rated speed, towards any heading", *columns(_rated(solution))]
+            lines += ["", RATED, *columns(_rated(solution))]
     elif solution.capsized or not solution.margins:
         lines.append(_no_equilibrium(solution))
     if solution.margins:

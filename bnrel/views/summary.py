@@ -23,6 +23,7 @@ from bnrel.views.columns import Lines, columns, page, section, wrapped
 
 ROWS = 5  # of one table
 LONGEST_NAME = 70  # characters
+COMPONENT_HEADINGS = ("lost", "starts the failure")
 
 
 def network_summary(posterior: Posterior) -> str:
@@ -119,20 +120,27 @@ def _scenarios(posterior: Posterior) -> Lines:
         return []
     rows = []
     for name, probability, part in table.head(ROWS).itertuples():
-        label = "with nothing lost" if name == INTACT else textwrap.shorten(name, LONGEST_NAME)
-        rows.append((label, chance(probability), share(part)))
+        rows.append((textwrap.shorten(scenario_label(name), LONGEST_NAME), chance(probability), share(part)))
     return section("How it fails", ("probability", "share"), rows)
 
 
-def _components(posterior: Posterior) -> Lines:
-    if not posterior.compiled.has_structure:
-        return []
+def scenario_label(name: str) -> str:
+    return "with nothing lost" if name == INTACT else name
+
+
+def component_rows(posterior: Posterior) -> list[tuple[str, str, str]]:
+    """The likeliest to be lost come first."""
     goes_first = importance(posterior)["share"].drop(NO_LOSS)
     lost = {name: state_probabilities(posterior, name)["failed"] for name in goes_first.index}
     notable = [name for name in lost if lost[name] > NOTABLE_SHARE * max(lost.values())]
-    ranked = sorted(notable, key=lambda name: -lost[name])[:ROWS]
-    rows = [(name, chance(lost[name]), share(goes_first[name])) for name in ranked]
-    return section("Components", ("lost", "starts the failure"), rows)
+    return [
+        (name, chance(lost[name]), share(goes_first[name])) for name in sorted(notable, key=lambda name: -lost[name])
+    ]
+
+
+def _components(posterior: Posterior) -> Lines:
+    rows = component_rows(posterior)[:ROWS] if posterior.compiled.has_structure else []
+    return section("Components", COMPONENT_HEADINGS, rows)
 
 
 def variable_rows(posterior: Posterior, most: int | None = None) -> list[tuple[str, ...]]:

@@ -1,3 +1,4 @@
+import hashlib
 import json
 import zipfile
 from dataclasses import replace
@@ -61,6 +62,15 @@ def test_format_version_4_opens_whole_with_its_fatigue():
         ndtr(np.log10([damage, 2 * damage]) / 0.2), rel=0.07
     )
     assert network.given("line_1_endurance < -0.3").failure().probability == pytest.approx(1)
+
+
+def test_format_version_5_opens_whole_with_its_origin():
+    network = bnrel.load(Path(__file__).parents[1] / "data" / "version_5.bnrel")
+    origin = network._compiled.origin
+    assert origin.checksums == {"bar.yaml": hashlib.sha256(origin.text.encode()).hexdigest()}
+    assert origin.settings == "structure.load: 70 kN\n"
+    assert network.design_points()[0].directions == {"bar_capacity": -1}
+    assert network.failure().probability == pytest.approx(ndtr(-3), rel=0.01)
 
 
 def test_a_saved_network_refines_as_the_original_does(tmp_path):

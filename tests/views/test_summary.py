@@ -78,3 +78,7 @@ def test_the_words_for_a_variable(storm):
 def test_each_example_is_listed_apart_from_its_title(command):
     listed = [line.split("  ")[0] for line in command("example")[1].splitlines()]
     assert listed == list(examples())
+
+
+def test_a_mean_has_no_digits_beyond_its_standard_deviations():
+    assert spread_of(normal(0, 1)) == "0 +- 1"

@@ -20,7 +20,6 @@ from bnrel.compiler.counting import TableCounter, logic_node
 from bnrel.compiler.nodes.losses import add_losses
 from bnrel.compiler.nodes.pooling import Configurations, DistinctEndings, Scenarios, name_configurations, name_scenarios
 from bnrel.model.node_names import ACCIDENT, CONFIGURATION, NO_YES, OFFSET, SAFE_FAILED, SCENARIO, STRUCTURE
-from bnrel.model.quantities.units import LENGTH
 from bnrel.model.structures.assembly import StructuralSystem
 from bnrel.simulation.cascade.branches import group_by_sequence, loss_count
 from bnrel.simulation.cascade.path_nodes import StepNode
@@ -149,7 +148,7 @@ def _add_counted_verdict(
     counter: TableCounter, structure: StructuralSystem, parents: tuple[str, ...], failed: Array
 ) -> None:
     table = counter.table(STRUCTURE, failed, len(SAFE_FAILED), parents)
-    source = f"{_criterion(structure)} {counter.source}"
+    source = f"{structure.criterion} {counter.source}"
     counter.add(Node(STRUCTURE, SAFE_FAILED, parents, table, Role.LOGIC, source, sampled=True), failed)
 
 
@@ -163,16 +162,4 @@ def _add_verdict(
         return np.asarray(configurations.fails[configuration] | too_far[offset])
 
     parents = [counter.nodes[CONFIGURATION], counter.nodes[OFFSET]]
-    counter.add(logic_node(STRUCTURE, SAFE_FAILED, parents, fails, Role.LOGIC, _criterion(structure)), failed)
-
-
-def _criterion(structure: StructuralSystem) -> str:
-    causes = ["it cannot carry the load"]
-    if math.isfinite(structure.max_offset):
-        causes.append(f"its offset reaches {LENGTH.show(structure.max_offset)}")
-    for name, limit in structure.assembly.limits.items():
-        unit = structure.assembly.gauges[name].unit
-        causes.append(f"its {name} reaches {unit.show(limit)}" if unit else f"{name} is yes")
-    if structure.max_failed <= len(structure.assembly.components):
-        causes.append(f"it has lost {structure.max_failed} of its components")
-    return f"The structure has failed if {', or '.join(causes)}."
+    counter.add(logic_node(STRUCTURE, SAFE_FAILED, parents, fails, Role.LOGIC, structure.criterion), failed)

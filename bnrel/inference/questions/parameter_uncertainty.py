@@ -17,12 +17,12 @@ from scipy.special import ndtr, ndtri
 
 from bnrel.arrays import TINY, Array, fractions
 from bnrel.errors import BnrelWarning, InputError
+from bnrel.figures import share
 from bnrel.inference.posterior import Posterior
 from bnrel.markup import html_table
 from bnrel.model.node_names import SYSTEM
 
 COLUMNS = ["share", "first_order_share", "beta_std_if_known"]
-SHOWN_DECIMALS = 3
 CREDIBLE_LEVELS = (0.025, 0.975)
 MOST_EXTRAPOLATED = 0.01  # of the parameters' distribution, without a warning
 BETA_BRACKET = (-100, 100)  # holds any quantile of beta
@@ -66,12 +66,17 @@ class ParameterUncertainty:
 def uncertainty_tables(found: ParameterUncertainty) -> str:
     """As HTML."""
     rows = [
-        ("mean of beta", found.beta_mean, found.first_order_mean),
-        ("standard deviation of beta", found.beta_std, found.first_order_std),
-        ("predictive beta", found.predictive_beta, found.first_order_predictive_beta),
+        ("mean of beta", f"{found.beta_mean:.2f}", f"{found.first_order_mean:.2f}"),
+        ("standard deviation of beta", f"{found.beta_std:.2f}", f"{found.first_order_std:.2f}"),
+        ("predictive beta", f"{found.predictive_beta:.2f}", f"{found.first_order_predictive_beta:.2f}"),
         ("95% credible interval", f"{found.beta_lower:.2f} to {found.beta_upper:.2f}", ""),
     ]
-    parameters = html_table(found.parameters.round(SHOWN_DECIMALS).itertuples(), ("parameter", *COLUMNS))
+    of_each = [
+        (name, share(own), share(first), f"{std:.2f}") for name, own, first, std in found.parameters.itertuples()
+    ]
+    parameters = html_table(
+        of_each, ("parameter", "share of beta's variance", "to first order", "beta's std if it is known")
+    )
     return html_table(rows, ("", "exact", "first order")) + parameters
 
 

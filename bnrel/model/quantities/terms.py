@@ -61,13 +61,17 @@ class Quantity:
 
 @dataclass(frozen=True)
 class Formula:
-    """One of our own functions, with a term for each of its arguments and the units that it ``expects`` of them."""
+    """One of our own functions, with a term for each of its arguments and the units that it ``expects`` of them.
+
+    ``wording`` tells a reviewer what it does, with its arguments in braces.
+    """
 
     function: Callable[..., Array]
     arguments: Mapping[str, Term]
     unit: Unit | None = None
     expects: Mapping[str, Unit] = field(default_factory=dict)
     label: str = ""
+    wording: str = ""
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -211,6 +215,7 @@ class Scope:
     used: set[str] = field(default_factory=set)
     shown: dict[str, Unit] = field(default_factory=dict)  # units that the entries themselves do not tell
     highest: dict[str, float] = field(default_factory=dict)  # in the record that a wave height was fitted to
+    records: dict[str, Any] = field(default_factory=dict)  # what each fitted variable was fitted to
     storm_peaks: set[str] = field(default_factory=set)  # the wave heights that were fitted to storms
     wind_heights: dict[str, float] = field(default_factory=dict)  # that a record states of its wind's speed
     ready_made: dict[str, str] = field(default_factory=dict)  # a structure's own per component, with its copies' ending

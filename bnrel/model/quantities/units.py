@@ -47,6 +47,10 @@ class Unit:
         return f"{plain(value / self.factor, digits)} {self.symbol}".strip()
 
     def show_spread(self, mean: float, std: float, sign: str) -> str:
+        """The mean has no digits beyond those of the standard deviation."""
+        if 0 < std < math.inf:
+            decimals = SPREAD_DIGITS - 1 - math.floor(math.log10(std / self.factor))
+            mean = round(mean / self.factor, decimals) * self.factor
         return f"{self.show(mean)} {sign} {self.show(std, SPREAD_DIGITS)}"
 
 

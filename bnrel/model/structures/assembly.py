@@ -1,5 +1,6 @@
 """What every type of structure has in common, and the form in which the simulation takes it."""
 
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Annotated, Any, NamedTuple
@@ -12,7 +13,7 @@ from bnrel.errors import InputError, SolverError
 from bnrel.model.entries import Duration, Entries, Length, choice
 from bnrel.model.node_names import ACCIDENT, OFFSET
 from bnrel.model.quantities.terms import Scope, Term, names_in
-from bnrel.model.quantities.units import KILONEWTON, ONE, Unit
+from bnrel.model.quantities.units import KILONEWTON, LENGTH, ONE, Unit
 from bnrel.model.structures.rules import RULES, FailureRule
 from bnrel.model.variables.distributions import Distribution
 from bnrel.model.variables.reading import Variable
@@ -180,6 +181,18 @@ class StructuralSystem:
         """The variables that it reads."""
         names = names_in([*self.loads.values(), *(strength.capacity for strength in self.assembly.strengths)])
         return (*names, ACCIDENT) if self.has_accident else names
+
+    @property
+    def criterion(self) -> str:
+        causes = ["it cannot carry the load"]
+        if math.isfinite(self.max_offset):
+            causes.append(f"its offset reaches {LENGTH.show(self.max_offset)}")
+        for name, limit in self.assembly.limits.items():
+            unit = self.assembly.gauges[name].unit
+            causes.append(f"its {name} reaches {unit.show(limit)}" if unit else f"{name} is yes")
+        if self.max_failed <= len(self.assembly.components):
+            causes.append(f"it has lost {self.max_failed} of its components")
+        return f"The structure has failed if {', or '.join(causes)}."
 
     def is_past_limits(self, response: Response) -> Array:
         """Whether it has failed in each case, leaving aside how many components are lost."""

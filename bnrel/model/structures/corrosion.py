@@ -33,7 +33,8 @@ def corroding(place: str, prefix: str, size: str, new: float, rate: Variable, sc
             )
         rate = ready_made(place, f"{prefix}corrosion", rate, scope)
         scope.units[rate.names[0]] = parse_unit("mm/year")
-    arguments = {"new": Quantity(new, LENGTH), "rate": rate, "age": parse_term("age")}
-    left = ready_made(place, prefix + size, Formula(corroded, arguments, LENGTH, label="corrosion"), scope)
+    arguments = {"new": Quantity(new, parse_unit("mm")), "rate": rate, "age": parse_term("age")}
+    formula = Formula(corroded, arguments, LENGTH, label="corrosion", wording="{new}, less {rate} x {age}")
+    left = ready_made(place, prefix + size, formula, scope)
     scope.units[left.names[0]] = parse_unit("mm")
     return left

@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Mapping
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -35,6 +35,15 @@ MOST_NAMED = 3  # files in a note
 Entry = dict[str, Any]
 
 
+class Fitted(NamedTuple):
+    """A variable's record and the name of that; which ``quantity`` of it, and any height that it is ``given``."""
+
+    fit: MetoceanFit
+    source: str
+    quantity: str
+    given: str | None
+
+
 def fitted_entries(name: str, entry: Mapping[str, Any], scope: Scope) -> dict[str, Entry]:
     """The fitted distribution's, after those of any parameters. What is assumed or in doubt goes in the scope."""
     for key in entry:
@@ -50,6 +59,7 @@ def fitted_entries(name: str, entry: Mapping[str, Any], scope: Scope) -> dict[st
     fit = fit_files([scope.files.path(file) for file in files], choices_of(entry, of), storms)
     source = listed([file.as_posix() for file in files], MOST_NAMED)
     options = {key: item for key, item in entry.items() if key not in KEYS}
+    scope.records[name] = Fitted(fit, source, of, entry.get("given"))
     if of == "hs":
         scope.warnings += [f"{source}: {warning}" for warning in fit.warnings]
         scope.highest[name] = fit.max

@@ -1,8 +1,11 @@
 """A variable in the words and units of its model, for a reviewer."""
 
+from collections.abc import Mapping
+from functools import reduce
+
 from bnrel.errors import listed
 from bnrel.model.quantities.expressions import Expression
-from bnrel.model.quantities.terms import Function, Quantity, Renamed, Term
+from bnrel.model.quantities.terms import Formula, Function, Quantity, Renamed, Term
 from bnrel.model.quantities.units import FORCE, KILONEWTON, ONE, Unit
 from bnrel.model.variables.distributions import Distribution
 from bnrel.model.variables.reading import Variable
@@ -48,10 +51,21 @@ def _term(term: Term, unit: Unit | None = None) -> str:
         return (term.unit or ONE).show(term.value, WRITTEN_DIGITS)
     if _is_written(term):
         return str(term)
+    if term.names and (told := _by_wording(term)):
+        return told
     if term.names:
         return f"computed from {listed(term.names, MOST_LISTED)}"
     own = unit or term.unit_given({}) or ONE
     return (KILONEWTON if own == FORCE else own).show(float(term({})))
+
+
+def _by_wording(term: Term, renamings: tuple[Mapping[str, str], ...] = ()) -> str:
+    if isinstance(term, Renamed):
+        return _by_wording(term.term, (term.others, *renamings))
+    if not isinstance(term, Formula):
+        return ""
+    arguments = {key: reduce(Renamed, renamings, own) for key, own in term.arguments.items()}
+    return term.wording.format_map({key: _term(own) for key, own in arguments.items()})
 
 
 def _is_written(term: Term) -> bool:

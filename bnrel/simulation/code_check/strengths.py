@@ -14,7 +14,7 @@ from bnrel.model.structures.assembly import Strength
 from bnrel.model.variables.distributions import Distribution
 from bnrel.model.variables.reading import in_order
 from bnrel.physics.mooring.mooring import Mooring
-from bnrel.simulation.code_check.weather import Weather, values_at
+from bnrel.simulation.code_check.weather import Weather
 
 FRACTILE = 0.05  # of a capacity, where no breaking load is stated
 DRAWS = 4096  # of the variables that a capacity reads
@@ -43,8 +43,8 @@ def characteristic(problem: Problem, strength: Strength, clocks: Mapping[str, fl
     """That which the capacity states, or else its fractile, with the scatter of all that it reads."""
     capacity = problem.random.get(strength.name, strength.capacity)  # one that is kept has become a variable
     if stated := capacity.parameters.get("characteristic"):
-        return float(stated(values_at(problem, stated.names, {}, clocks)))
-    law = capacity.law(values_at(problem, capacity.names, _scores(problem, capacity, clocks), clocks))
+        return float(stated(problem.values_at(stated.names, {}, clocks)))
+    law = capacity.law(problem.values_at(capacity.names, _scores(problem, capacity, clocks), clocks))
     each = law.value(np.array(ndtri(FRACTILE)))
     if not np.isfinite(each).all() or each.max() <= 0:
         raise InputError(f"{strength.name}: its {FRACTILE:.0%} fractile is no positive number; give a breaking_load")

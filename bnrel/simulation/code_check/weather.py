@@ -70,25 +70,9 @@ def design_weather(problem: Problem) -> Weather:
     bases = {name: _median(problem, name, [*periods, *tried]) for name in behind if name in problem.random}
     bases |= dict.fromkeys(headings, "each in turn") | dict.fromkeys(check.values, "as stated")
     bases |= {name: f"{own / YEAR:g}-year value" for name, own in periods.items()}
-    values = values_at(problem, problem.variables, scores, {**clocks, **known})
+    values = problem.values_at(problem.variables, scores, {**clocks, **known})
     varying = tuple(name for name, own in tried.items() if len(own) > 1)
     return Weather(values, count, bases, varying, clocks, tuple(_doubts(problem, causes, periods)))
-
-
-def values_at(
-    problem: Problem, names: Iterable[str], scores: Mapping[str, Array], known: Mapping[str, Array | float]
-) -> dict[str, Array]:
-    """Of these variables and all that they read: as ``known``, or at these normal ``scores``, or at their medians."""
-    values = dict(problem.constants)
-    for name in in_order(problem.variables, [name for name in names if name in problem.variables]):
-        variable = problem.variables[name]
-        if name in known:
-            values[name] = np.asarray(known[name])
-        elif isinstance(variable, Distribution):
-            values[name] = variable.law(values).value(np.asarray(scores.get(name, 0.0)))
-        else:
-            values[name] = variable(values)
-    return values
 
 
 def _behind_loads(problem: Problem) -> list[str]:
@@ -118,7 +102,7 @@ def _headings(problem: Problem, name: str) -> Array:
         return np.array([value(problem.constants) for value in variable.listed("values")])
     tried = [other for other in variable.names if other in problem.random and _is_tried(problem, other)]
     around = {other: _headings(problem, other)[:, None] for other in tried[:1]}
-    ends = values_at(problem, [name], {name: HEADING_REACH}, around)[name]
+    ends = problem.values_at([name], {name: HEADING_REACH}, around)[name]
     low, high = ends.min(), min(ends.max(), ends.min() + 2 * math.pi)
     return np.linspace(low, high, 1 + math.ceil((high - low) / HEADING_STEP))
 
@@ -163,7 +147,7 @@ def _associated_scores(problem: Problem, scores: Mapping[str, Array], known: Map
     others = [name for name in correlated if name not in given]
     if not (given and others):
         return {}
-    values = values_at(problem, given, scores, known)
+    values = problem.values_at(given, scores, known)
     own = np.broadcast_arrays(*(problem.random[name].law(values).score(values[name]) for name in given))
     matrix, split = problem.correlation([*given, *others]), len(given)
     return dict(zip(others, matrix[split:, :split] @ np.linalg.solve(matrix[:split, :split], own), strict=True))

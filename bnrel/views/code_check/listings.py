@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from bnrel.errors import listed
 from bnrel.model.node_names import INTACT
-from bnrel.model.quantities.units import KILONEWTON, LENGTH
+from bnrel.model.quantities.units import Unit
 from bnrel.simulation.code_check.cases import Case, LineCheck
 
 MOST_NAMED = 6
@@ -25,7 +25,12 @@ class Listing(NamedTuple):
     rows: Rows
 
 
-def verdict(cases: Mapping[str, Case], code: str | None, passes: bool | None) -> Rows:
+class Units(NamedTuple):
+    force: Unit
+    length: Unit
+
+
+def verdict(cases: Mapping[str, Case], units: Units, code: str | None, passes: bool | None) -> Rows:
     rows: Rows = []
     lines = {(lost, name): line for lost, case in cases.items() for name, line in case.lines.items()}
     if code and lines:
@@ -39,7 +44,7 @@ def verdict(cases: Mapping[str, Case], code: str | None, passes: bool | None) ->
     for name, group in groups.items():
         if own := [line.safety_factor for case in group for line in case.lines.values()]:
             factors.append(f"{_factor(min(own))} {name}")
-            offsets.append(f"{LENGTH.show(max(case.offset for case in group))} {name}")
+            offsets.append(f"{units.length.show(max(case.offset for case in group))} {name}")
     if factors:
         rows += [("Least safety factor", ", and ".join(factors)), ("Greatest offset", ", and ".join(offsets))]
     if anchors := [line.anchor_factor for line in lines.values() if math.isfinite(line.anchor_factor)]:
@@ -47,10 +52,10 @@ def verdict(cases: Mapping[str, Case], code: str | None, passes: bool | None) ->
     return rows
 
 
-def listings(cases: Mapping[str, Case], has_code: bool) -> Iterator[Listing]:
-    yield _without_blanks(_intact(cases[INTACT]))
+def listings(cases: Mapping[str, Case], units: Units, has_code: bool) -> Iterator[Listing]:
+    yield _without_blanks(_intact(cases[INTACT], units))
     if damaged := {name: case for name, case in cases.items() if name != INTACT}:
-        yield _without_blanks(_damaged(damaged))
+        yield _without_blanks(_damaged(damaged, units))
     if 0 < len(damaged) <= MOST_IN_MATRIX:
         yield _matrix("Safety factor", damaged, lambda line: _factor(line.safety_factor))
         if has_code:
@@ -71,22 +76,22 @@ def _utilisation(utilisation: float) -> str:
     return "" if math.isnan(utilisation) else f"{math.ceil(100 * utilisation) / 100:.2f}"
 
 
-def _line_cells(line: LineCheck) -> tuple[str, ...]:
-    forces = map(KILONEWTON.show, (line.mean_tension, line.tension, line.breaking_load))
+def _line_cells(line: LineCheck, units: Units) -> tuple[str, ...]:
+    forces = map(units.force.show, (line.mean_tension, line.tension, line.breaking_load))
     return str(line.segment), *forces, _factor(line.safety_factor), _utilisation(line.utilisation), line.condition
 
 
-def _intact(case: Case) -> Listing:
-    rows = [(name, *_line_cells(line), _factor(line.anchor_factor)) for name, line in case.lines.items()]
+def _intact(case: Case, units: Units) -> Listing:
+    rows = [(name, *_line_cells(line, units), _factor(line.anchor_factor)) for name, line in case.lines.items()]
     return Listing("Intact", (*LINE_HEADINGS, "anchor's factor"), rows)
 
 
-def _damaged(cases: Mapping[str, Case]) -> Listing:
+def _damaged(cases: Mapping[str, Case], units: Units) -> Listing:
     rows: Rows = []
     for lost, case in cases.items():
         if case.stands:
             worst = max(case.lines, key=lambda name: _severity(case.lines[name]))
-            rows.append((lost, worst, *_line_cells(case.lines[worst]), LENGTH.show(case.offset)))
+            rows.append((lost, worst, *_line_cells(case.lines[worst], units), units.length.show(case.offset)))
         else:
             rows.append((lost, "does not hold", *[""] * len(LINE_HEADINGS), ""))
     return Listing("With each line lost, the line that is worst off", ("line", *LINE_HEADINGS, "offset"), rows)

@@ -39,7 +39,10 @@ def weather(problem: Problem, cases: Cases) -> Iterator[tuple[str, tuple[str, st
         if cases.loads[name].any() and not (name == MODEL_ERROR and not load.names):
             label = name.removeprefix(condition("")).replace("_", " ")
             basis = "follows from those" if set(load.names) - problem.constants.keys() else "constant"
-            yield f"the {label}", (_values(cases.loads[name], problem.unit_of_load(name)), basis)
+            yield (
+                f"{label}, as applied" if label in weather.bases else label,
+                (_values(cases.loads[name], problem.unit_of_load(name)), basis),
+            )
 
 
 def _values(values: Array, unit: Unit) -> str:

@@ -8,10 +8,12 @@ from typing import Any
 import pandas as pd
 
 from bnrel.markup import Table, html_table, paragraphs
+from bnrel.model.node_names import INTACT
 from bnrel.model.problem import Problem
+from bnrel.model.quantities.units import KILONEWTON, LENGTH
 from bnrel.simulation.code_check.cases import Case, LineCheck, solve_cases
 from bnrel.views.code_check import notes
-from bnrel.views.code_check.listings import Listing, Rows, listings, verdict
+from bnrel.views.code_check.listings import Listing, Rows, Units, listings, verdict
 from bnrel.views.columns import page, section, wrapped
 
 
@@ -43,6 +45,7 @@ class Check:
     assumptions: tuple[str, ...]
     warnings: tuple[str, ...]
     _cases: Mapping[str, Case] = field(compare=False)
+    _units: Units = field(compare=False)
 
     def __repr__(self) -> str:
         return check_summary(self)
@@ -57,6 +60,7 @@ def check_of(problem: Problem) -> Check:
     index = pd.MultiIndex.from_tuples(list(rows), names=["lost", "line"])
     table = Table(list(rows.values()), index, LineCheck._fields)
     utilisation = max((line.utilisation for line in rows.values()), default=math.inf)
+    tension = max((line.tension for line in rows.values()), default=0.0)
     return Check(
         title=problem.title,
         code=code.title if code else None,
@@ -68,6 +72,7 @@ def check_of(problem: Problem) -> Check:
         assumptions=tuple(notes.assumptions(problem, cases)),
         warnings=(*cases.weather.warnings, *notes.warnings(problem, cases)),
         _cases=cases.by_loss,
+        _units=Units(problem.unit_like(tension, KILONEWTON), problem.unit_like(cases.by_loss[INTACT].offset, LENGTH)),
     )
 
 
@@ -93,9 +98,9 @@ def check_html(check: Check) -> str:
 
 
 def check_verdict(check: Check) -> Rows:
-    return verdict(check._cases, check.code, check.passes)
+    return verdict(check._cases, check._units, check.code, check.passes)
 
 
 def _listings(check: Check) -> list[Listing]:
     weather = Listing("The weather", (), [(name, *texts) for name, texts in check.weather.items()])
-    return [weather, *listings(check._cases, bool(check.code))]
+    return [weather, *listings(check._cases, check._units, bool(check.code))]

@@ -1,5 +1,9 @@
 """What the plots share. The colours are Okabe and Ito's, which the colour-blind can tell apart."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from importlib import import_module
 from typing import Any
 
 import numpy as np
@@ -16,12 +20,27 @@ GRID_ALPHA = 0.3
 SMALL = 0.02  # a probability that a linear scale would hide
 LOG_TOP = 1.3  # leaves a marker at 1 room on a log scale
 
+_IS_DETACHED = ContextVar("is detached", default=False)
+
+
+@contextmanager
+def detached() -> Iterator[None]:
+    """The figures that are made inside are none of pyplot's, and so a notebook does not show them."""
+    token = _IS_DETACHED.set(True)
+    try:
+        yield
+    finally:
+        _IS_DETACHED.reset(token)
+
 
 def axes_or_new(ax: Axes | None, size: tuple[float, float] = SIZE, projection: str | None = None) -> Axes:
     if ax is None:
-        import matplotlib.pyplot as plt
-
-        ax = plt.figure(figsize=size, layout="constrained").add_subplot(projection=projection)
+        new = (
+            import_module("matplotlib.figure").Figure
+            if _IS_DETACHED.get()
+            else import_module("matplotlib.pyplot").figure
+        )
+        ax = new(figsize=size, layout="constrained").add_subplot(projection=projection)
     if ax.name == "rectilinear":
         ax.spines[["top", "right"]].set_visible(False)
     return ax

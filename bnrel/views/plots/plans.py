@@ -4,8 +4,9 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from bnrel.figures import LEAST_PROBABILITY
 from bnrel.views.plans import CostedPlan, money
-from bnrel.views.plots.axes import BLUE, GRID_ALPHA, ORANGE, RED, Axes, axes_or_new, literal
+from bnrel.views.plots.axes import BLUE, GREY, GRID_ALPHA, ORANGE, RED, Axes, axes_or_new, literal
 
 PARTS = {"inspection_cost": ("inspection", BLUE), "repair_cost": ("repair", ORANGE), "risk": ("risk of failure", RED)}
 WIDTH, ROW, MARGIN = 6.4, 0.55, 1.3  # inches
@@ -28,4 +29,19 @@ def costs(plans: Mapping[str, CostedPlan], ax: Axes | None = None) -> Axes:
     ax.grid(axis="x", alpha=GRID_ALPHA)
     ax.set_axisbelow(True)
     ax.legend(frameon=False, ncols=len(PARTS), loc="lower center", bbox_to_anchor=(0.5, 1))
+    return ax
+
+
+def years(plans: Mapping[str, CostedPlan], ax: Axes | None = None, target: float | None = None) -> Axes:
+    """The annual failure probability under each plan."""
+    ax = axes_or_new(ax)
+    for (name, plan), colour in zip(plans.items(), (GREY, ORANGE, BLUE), strict=False):
+        annual = plan.life()["annual"]
+        ax.plot(annual.where(annual > LEAST_PROBABILITY), ".-", color=colour, label=name.replace("_", " "))
+    if target:
+        ax.axhline(target, color=RED, linestyle="--", label=f"target: {target:g}")
+    ax.set(yscale="log", xlabel="Year", ylabel="Annual failure probability")
+    ax.xaxis.get_major_locator().set_params(integer=True)
+    ax.grid(alpha=GRID_ALPHA)
+    ax.legend(frameon=False)
     return ax

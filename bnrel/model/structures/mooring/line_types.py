@@ -83,7 +83,8 @@ class Chain(Entries):
             return bias * nominal * (least / self.diameter) ** 2
 
         arguments = {"bias": self.bias} | {f"diameter_{i}": each for i, each in enumerate(corroded, 1)}
-        return parametric("lognormal", mean=Formula(mean_strength, arguments, FORCE), cov=self.cov)
+        wording = "{bias} x the breaking load" + " x the share of its area that is left" * bool(corroded)
+        return parametric("lognormal", mean=Formula(mean_strength, arguments, FORCE, wording=wording), cov=self.cov)
 
 
 CurvePoints = Annotated[tuple[tuple[Strain, Annotated[float, constant(FORCE)]], ...], AfterValidator(curve_through)]

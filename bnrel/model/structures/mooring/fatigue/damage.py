@@ -153,7 +153,9 @@ def _of_segments(segments: Sequence[Segment], of_all: Mapping[str, Mapping[str, 
         weakest = _own(line, f"{prefix}weakest_link", _normal(each.resistance.scatter.link, each.links), scope)
         arguments = {**of_all[each.line_type], **of_line[each.line_type], "link": weakest, "age": parse_term("age")}
         arguments |= {f"diameter_{i}": diameter for i, diameter in enumerate(each.diameters, 1)}
-        formula = Formula(partial(_used, each), arguments, ONE, label="fatigue")
+        formula = Formula(
+            partial(_used, each), arguments, ONE, label="fatigue", wording="the share of its fatigue life that is used"
+        )
         used[each.name] = ready_made(line, f"{prefix}fatigue", formula, scope)
     if len(segments) == 1:
         return used[segments[0].name]

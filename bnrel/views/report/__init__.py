@@ -1,0 +1,1 @@
+"""One self-contained page for a verifier, and the posteriors as CSV."""
