@@ -95,7 +95,7 @@ def headline_rows(posterior: Posterior) -> list[tuple[str, str]]:
     rows = []
     if posterior.evidence:
         given = "; ".join(posterior.evidence)
-        if probability := evidence_probability(posterior):
+        if posterior.observations and (probability := evidence_probability(posterior)):
             given += f" (probability {chance(probability)})"
         rows.append(("Given", given))
     if posterior.compiled.has_system:
