@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bnrel.arrays import Array, descending
-from bnrel.figures import chance
+from bnrel.figures import LEAST_PROBABILITY, chance
 from bnrel.inference.posterior import Posterior
 from bnrel.inference.questions.marginals import quantiles
 from bnrel.markup import shortened, xml_text
@@ -58,6 +58,8 @@ def chart_of(posterior: Posterior, members: Sequence[str]) -> Chart:
     if node.bins and is_continuous and probabilities @ node.bins.finite:
         return _histogram(posterior, node, node.bins)
     shown = descending(probabilities)[:MOST_STATES]
+    if len(probabilities) > MOST_STATES and node.name not in posterior.observations:
+        shown = shown[probabilities[shown] >= LEAST_PROBABILITY]
     if node.bins or len(probabilities) <= MOST_STATES:
         shown = np.sort(shown)
     rows = [_state_row(node, state, probabilities[state], TITLE + ROW * row) for row, state in enumerate(shown)]
