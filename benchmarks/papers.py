@@ -1,4 +1,4 @@
-"""The papers' tables beside ours: python -m benchmarks.papers [mousavi|paliou|abaei|rendon_conde|volturnus]."""
+"""The papers' tables beside ours: python -m benchmarks.papers [mousavi|paliou|abaei|rendon_conde]."""
 
 import sys
 import warnings
@@ -174,18 +174,7 @@ def rendon_conde():
     )
 
 
-def volturnus():
-    rows = (
-        (removed or "none", probability("volturnus", structure__removed=[removed] if removed else []))
-        for removed in (None, "line_1", "line_2", "line_3")
-    )
-    table(
-        ("line removed", "annual probability of losing a line", "meets 1e-4"),
-        ((*row, "yes" if row[1] <= 1e-4 else "no") for row in rows),
-    )
-
-
 if __name__ == "__main__":
     warnings.simplefilter("ignore", bnrel.BnrelWarning)
-    for name in sys.argv[1:] or ("mousavi", "paliou", "abaei", "rendon_conde", "volturnus"):
+    for name in sys.argv[1:] or ("mousavi", "paliou", "abaei", "rendon_conde"):
         globals()[name]()
