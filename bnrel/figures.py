@@ -37,7 +37,9 @@ def share(part: float) -> str:
     """Of a whole, in per cent."""
     if 0 < part < LEAST_SHARE:
         return f"below {LEAST_SHARE:.1%}"
-    return f"{part:.1%}" if part else "0%"
+    if 1 - LEAST_SHARE < part < 1 - LEAST_PROBABILITY:
+        return f"over {1 - LEAST_SHARE:.1%}"
+    return f"{part:.1%}" if LEAST_SHARE <= part <= 1 - LEAST_SHARE else f"{part:.0%}"
 
 
 def percent(ratio: float) -> str:

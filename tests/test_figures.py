@@ -20,6 +20,7 @@ def test_intervals_indices_and_percentages():
     assert round(-ndtri(figures.LEAST_PROBABILITY), 2) == figures.GREATEST_BETA
     assert [figures.index(beta) for beta in (3.719, 20, float("inf"))] == ["3.72", "above 6.36", "-"]
     assert [figures.share(part) for part in (0, 1e-7, 0.204)] == ["0%", "below 0.1%", "20.4%"]
+    assert [figures.share(part) for part in (0.9999, 1 - 1e-15)] == ["over 99.9%", "100%"]
     assert [figures.percent(ratio) for ratio in (1.23e-4, 0.05, 1e128)] == ["0.0123%", "5%", "over 900%"]
 
 

@@ -98,7 +98,7 @@ def test_a_fragility_of_two_nodes_is_a_surface(storm, ax):
 
 def test_a_posterior_says_how_much_has_collapsed(springs, ax):
     plot.posterior(springs.given("soft failed", "stiff failed"), "offset", ax)
-    assert "posterior, 100.0% collapsed" in ax.get_legend_handles_labels()[1]
+    assert "posterior, 100% collapsed" in ax.get_legend_handles_labels()[1]
 
 
 @pytest.mark.parametrize("name", ["spar", "system_e", "system_f"])

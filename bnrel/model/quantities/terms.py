@@ -171,6 +171,8 @@ class Renamed:
         return self.term(self._own(values))
 
     def __str__(self) -> str:
+        if str(self.term) in self.others:  # a name that bnrel has made may have several words
+            return self.others[str(self.term)]
         return re.sub(r"\b[A-Za-z]\w*\b(?![=(])", lambda name: self.others.get(name[0], name[0]), str(self.term))
 
     def unit_given(self, units: Mapping[str, Unit | None]) -> Unit | None:

@@ -1,5 +1,6 @@
 """Where the boxes go, and the routes of the arrows round them: by Graphviz's dot (Gansner and others 1993)."""
 
+import warnings
 from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
@@ -28,7 +29,8 @@ class Layout(NamedTuple):
 
 def laid_out(sizes: Mapping[str, Point], arcs: Iterable[tuple[str, str]]) -> Layout:
     """``sizes`` are each box's width and height. Causes go above their effects."""
-    import pygraphviz  # which is slow to import
+    with warnings.catch_warnings(action="ignore", category=DeprecationWarning):  # those of its C bindings
+        import pygraphviz
 
     graph = pygraphviz.AGraph(directed=True, nodesep=GAP / POINTS_PER_INCH, ranksep=DROP / POINTS_PER_INCH)
     graph.node_attr.update(shape="box", fixedsize=True, label="")

@@ -99,14 +99,12 @@ def _segments(problem: Problem, mooring: Mooring) -> str:
 def _types(problem: Problem, mooring: Mooring) -> str:
     rows, new = [], problem.medians({"age": 0.0} if problem.life else {})
     for piece, segment in _pieces(problem, mooring):
-        stiffness, storm = _shown(problem, segment.axial_stiffness, MEGANEWTON), segment.storm_stiffness
+        stiffness = _shown(problem, segment.axial_stiffness, MEGANEWTON)
         cells = (
             _shown(problem, segment.wet_weight, units.FORCE_PER_LENGTH),
             _shown(problem, (segment.dry_weight or 0.0) / GRAVITY, units.MASS_PER_LENGTH),
             f"a curve, {stiffness} on average" if segment.curve else stiffness,
-            _shown(problem, storm.constant, MEGANEWTON) + f" + {storm.per_tension:g} x mean" * bool(storm.per_tension)
-            if storm
-            else "",
+            _storm_stiffness(problem, segment),
             plain(segment.friction) if segment.friction else "",
             plain(segment.flow.drag) if segment.flow and problem.storms else "",
             _shown(problem, float(piece.breaking_load(new)), KILONEWTON) if piece.breaking_load else "",
@@ -114,6 +112,13 @@ def _types(problem: Problem, mooring: Mooring) -> str:
         rows.append((piece.line_type, piece.make, *cells))
     headings = ("type", "make", "wet weight", "mass", "EA", "EA in a storm", "friction", "drag", "breaking load, new")
     return filled_table(list(dict.fromkeys(rows)), headings, "Line types")
+
+
+def _storm_stiffness(problem: Problem, segment: Segment) -> str:
+    if not (storm := segment.storm_stiffness):
+        return ""
+    constant = _shown(problem, storm.constant, MEGANEWTON)
+    return f"{constant} + {storm.per_tension:g} x mean" if storm.per_tension else constant
 
 
 def _hull(problem: Problem, mooring: Mooring) -> str:

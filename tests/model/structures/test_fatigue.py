@@ -109,7 +109,7 @@ def test_moordyns_channels_are_found_only_where_a_line_is_one_piece(model, tmp_p
         ({"step": 2.5}, 1, "time steps in a cycle"),
         ({"size": 0}, 1, "no cycles"),
         ({"factor": 1e-3}, 1, "check the channel and its unit"),
-        ({}, 0.5, "cover 50.0% of a year"),
+        ({}, 0.5, "cover 50% of a year"),
     ],
 )
 def test_a_doubtful_record_is_warned_of(model, tmp_path, record, share, message):
