@@ -10,11 +10,16 @@ ROUNDING = 1e-14  # by which a sum of probabilities may miss 1
 
 
 def chance(probability: float, digits: int = 3) -> str:
-    """Only what is impossible is 0, and only what is certain is 1."""
+    """It is never rounded to 0 or to 1."""
     if 0 < probability < LEAST_PROBABILITY:
         return f"below {LEAST_PROBABILITY:g}"
     text = f"{probability:.{digits}g}"
     return f"above 0.{'9' * digits}" if text == "1" and probability < 1 - ROUNDING else text
+
+
+def estimate(probability: float, upper: float) -> str:
+    """Where no failure was seen, only the upper bound means anything."""
+    return f"below {max(upper, LEAST_PROBABILITY):.2g}" if probability == 0 < upper else chance(probability)
 
 
 def chances(lower: float, upper: float, digits: int = 3) -> str:

@@ -17,6 +17,7 @@ def test_a_probability(probability, text):
 def test_intervals_indices_and_percentages():
     assert figures.chances(1e-40, 2e-5) == "0 to 2e-05"
     assert figures.chances(1e-40, 2e-30) == "below 1e-10"
+    assert [figures.estimate(*each) for each in ((0, 1.9e-4), (0, 0), (0.1, 0.2))] == ["below 0.00019", "0", "0.1"]
     assert round(-ndtri(figures.LEAST_PROBABILITY), 2) == figures.GREATEST_BETA
     assert [figures.index(beta) for beta in (3.719, 20, float("inf"))] == ["3.72", "above 6.36", "-"]
     assert [figures.share(part) for part in (0, 1e-7, 0.204)] == ["0%", "below 0.1%", "20.4%"]

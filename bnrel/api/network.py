@@ -205,7 +205,7 @@ class Network:
     def report(self, path: str | PathLike[str]) -> None:
         """Write a self-contained page for a verifier (.html), or every posterior (.csv), under the evidence."""
         refiner, original = self._view.refiner, self._view.original.compiled
-        problem = refiner.problem if is_page(Path(path)) and refiner else None
+        problem = refiner.problem.removing(self._view.removed) if is_page(Path(path)) and refiner else None
         write_report(Dossier(settled(self), original, problem), Path(path))
 
     def explore(self) -> Any:

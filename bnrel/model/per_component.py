@@ -68,12 +68,7 @@ def _with_readers_changed(structure: StructuralSystem, changed: Callable[[Any, s
         replace(own, capacity=changed(own.capacity, assembly.components[own.component])) for own in assembly.strengths
     ]
     wear = {component: changed(margin, component) for component, margin in structure.wear.items()}
-    pieces = [
-        own._replace(breaking_load=own.breaking_load and changed(own.breaking_load, assembly.components[own.line]))
-        for own in assembly.pieces
-    ]
-    assembly = replace(assembly, strengths=tuple(strengths), pieces=tuple(pieces))
-    return replace(structure, assembly=assembly, loads=loads, wear=wear)
+    return replace(structure, assembly=replace(assembly, strengths=tuple(strengths)), loads=loads, wear=wear)
 
 
 @dataclass(frozen=True)

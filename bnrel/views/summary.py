@@ -5,7 +5,7 @@ import textwrap
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from bnrel.figures import chance, chances, index, share
+from bnrel.figures import chance, chances, estimate, index, share
 from bnrel.inference.posterior import Posterior
 from bnrel.inference.questions.design_points import leading_variables
 from bnrel.inference.questions.failure import failure
@@ -42,7 +42,7 @@ def sweep_summary(entry: str, rows: Sequence[Mapping[str, Any]]) -> str:
     cells = [(entry, in_period("probability", rows[0].get("period")), "beta", "95% interval", *of_life)]
     for row in rows:
         interval = chances(row["lower"], row["upper"], DIGITS)
-        worst = (str(row["worst_year"]), chance(row["annual"])) if of_life else ()
+        worst = (str(row["worst_year"]), estimate(row["annual"], row["annual_upper"])) if of_life else ()
         cells.append((row["value"], chance(row["probability"], DIGITS), index(row["beta"]), interval, *worst))
     return "\n".join(columns(cells))
 

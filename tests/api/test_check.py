@@ -127,6 +127,45 @@ def test_each_variable_may_have_its_own_return_period_and_a_continuous_heading_i
     assert tensions["line_1"] == pytest.approx(tensions["line_4"], rel=1e-3)  # they mirror each other
 
 
+GUMBEL_BY_M = {"hs": {"dist": "gumbel", "location": "7.5 * m", "scale": "0.8 m"}}
+FACTOR = {"dist": "lognormal", "median": 1, "log_std": 0.05}
+
+
+@pytest.mark.parametrize(
+    ("variables", "check"),
+    [
+        ({"m": FACTOR, **GUMBEL_BY_M}, {"values": {"m": 1}}),
+        ({"m": FACTOR, **GUMBEL_BY_M}, {"return_period": {"m": "100 years"}}),
+        ({"m": {"dist": "gumbel", "mean": 1, "cov": 0.1}, "hs": {"dist": "lognormal", "mean": 8, "cov": 0.15}}, None),
+    ],
+)
+def test_a_storm_that_is_left_at_its_median_is_warned_of(variables, check):
+    load = {"force": "20000 * m * hs**2", "heading": "heading"}
+    with pytest.warns(bnrel.BnrelWarning, match="hs is at its median"):
+        bnrel.check(mooring(variables, load, check))
+
+
+def test_in_a_life_a_yearly_load_has_its_return_value_whatever_lasting_variable_it_reads():
+    variables = {"m": FACTOR, "hs": GUMBEL_BY_M["hs"] | {"yearly": True}, "heading": "0 deg"}
+    found = bnrel.check(mooring(variables, life="5 years"))
+    assert value_of(found, "hs") == pytest.approx(HS.ppf(math.exp(-0.01)), abs=0.01)
+
+
+def test_a_heading_is_fanned_about_where_it_lies_in_the_checks_own_weather():
+    heading = {"dist": "normal", "mean": "0.3 * (10 - hs)", "std": "1 deg"}
+    found = bnrel.check(mooring({"heading": heading}, check={"values": {"hs": "10 m"}}))
+    assert found.weather["heading"][0] == "-3, 0, 3 deg"
+
+
+def test_the_safety_factor_is_the_least_whatever_the_code():
+    values = {"values": {"hs": ["9 m", "11 m"]}}
+    load = {"force": "20000 * hs**2", "heading": "heading", "surge": "4 * (11 - hs)"}
+    own = {"intact": {"mean": 0.1, "dynamic": 5}, "damaged": 1}
+    plain, by_code = (bnrel.check(mooring(None, load, check)) for check in (values, values | {"code": own}))
+    assert by_code.table["safety_factor"].to_list() == plain.table["safety_factor"].to_list()
+    assert by_code.table["tension"].to_list() != plain.table["tension"].to_list()
+
+
 ROPE = {"wet_weight": "1700 N/m", "axial_stiffness": "850 MN"}
 
 
@@ -164,6 +203,13 @@ def test_a_chain_is_checked_as_it_has_corroded(year, left):
     found = bnrel.check(mooring(variables, None, {"year": year}, chain, life="20 years"))
     assert found.table["breaking_load"].to_numpy() == pytest.approx(MBL * (left / 100) ** 2)
     assert value_of(found, "hs") == pytest.approx(HS.ppf(math.exp(-0.01)), abs=0.01)
+
+
+def test_a_certificates_load_ages_as_its_capacity_does():
+    rope = ROPE | {"breaking_load": "9 MN", "capacity": {"dist": "normal", "mean": "1e7 * (1 - age / t)", "cov": 0.1}}
+    variables = {"hs": {"dist": "gumbel", "mean": "8 m", "cov": 0.1, "yearly": True}, "heading": 0, "t": "50 years"}
+    found = bnrel.check(mooring(variables, line_type=rope, life="10 years"))
+    assert found.table["breaking_load"].to_numpy() == pytest.approx(0.8 * 9e6)
 
 
 @pytest.mark.filterwarnings("ignore::bnrel.BnrelWarning")
@@ -223,3 +269,5 @@ def test_in_a_sea_the_factors_are_the_dynamic_ones_and_the_rated_wind_is_a_condi
     assert found.table.loc[("intact", "line_1"), "utilisation"] == pytest.approx(expected, rel=0.02)
     calm = bnrel.check(model, {"check.values": {"hs": "2 m"}})
     assert np.char.startswith(calm.table.loc["intact", "condition"].to_list(), "rated wind").all()
+    errors = [bnrel.check(model, {"check.values": {"hs": "2 m", "model_error": own}}) for own in ([1, 1.3], [1.3])]
+    assert errors[0].utilisation == errors[1].utilisation > calm.utilisation

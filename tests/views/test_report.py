@@ -107,6 +107,20 @@ def test_with_no_code_it_has_the_safety_factors_and_if_it_can_make_none_it_says_
     assert "there is no code check: period: 'a tow' is no time" in words_of(tmp_path / "r.html")
 
 
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore::bnrel.BnrelWarning")
+def test_a_removal_is_in_the_reports_check(tmp_path):
+    model = bnrel.Model.read(bnrel.example("spread_mooring"), {"target_error": 0.2})
+    bnrel.compile(model).given("line_3 removed").report(tmp_path / "r.html")
+    utilisation = bnrel.check(model, {"structure.removed": ["line_3"]}).utilisation
+    assert f"FAILS API RP 2SK: the utilisation is {math.ceil(100 * utilisation) / 100}" in words_of(tmp_path / "r.html")
+
+
+def test_a_network_with_no_model_says_so(tmp_path):
+    bnrel.load(bnrel.example("two_springs").with_suffix(".xdsl")).report(tmp_path / "r.html")
+    assert "does not hold its model" in words_of(tmp_path / "r.html")
+
+
 def test_the_page_fits_a_phone_and_a4(moored, page):
     page.set_viewport_size({"width": 390, "height": 800})
     page.goto((moored / "r.html").as_uri())

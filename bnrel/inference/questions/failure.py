@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from scipy.special import ndtri
 
-from bnrel.figures import LEAST_PROBABILITY, chance, chances, index
+from bnrel.figures import LEAST_PROBABILITY, chance, chances, estimate, index
 from bnrel.inference import interval
 from bnrel.inference.posterior import Posterior
 from bnrel.inference.questions.life import state_intervals
@@ -33,7 +33,7 @@ class Failure:
         if self.lower == 0 and self.upper == 1:
             return "not known: too few samples agree with the evidence"
         if self.probability == 0 < self.upper:
-            return in_period(f"below {max(self.upper, LEAST_PROBABILITY):.2g}", self.period) + " (no failure was seen)"
+            return in_period(estimate(self.probability, self.upper), self.period) + " (no failure was seen)"
         if 0 < self.upper < LEAST_PROBABILITY:
             return f"{in_period(chance(self.upper), self.period)}, beta {index(self.beta)}"
         text = in_period(chance(self.probability, DIGITS), self.period)

@@ -41,7 +41,7 @@ class Piece(NamedTuple):
     position: int
     line_type: str
     make: str
-    breaking_load: Term | None
+    breaking_load: float | None  # when new
 
 
 class HeldChain(NamedTuple):

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bnrel.arrays import Array
+from bnrel.arrays import Array, group_by_values
 from bnrel.errors import InputError
 from bnrel.model.code_check import NO_MOORING
 from bnrel.model.node_names import INTACT
@@ -24,7 +24,7 @@ from bnrel.simulation.code_check.weather import Weather, design_weather
 class LineCheck(NamedTuple):
     """In the segment, from 1, and in the condition with the greatest utilisation; or with no code, the least factor.
 
-    The anchor's pull is its greatest in any condition. What is not known is NaN.
+    The safety factor and the anchor's pull are the worst of any. What is not known is NaN.
     """
 
     segment: int
@@ -88,11 +88,13 @@ def _with_rated_seas(mooring: Mooring, loads: Loads, labels: list[str]) -> tuple
     """A rotor pushes hardest on other days than the storm's."""
     if not isinstance(mooring, MooringInStorms):
         return loads, labels
-    rated, count = np.arange(mooring.storms, mooring.seas), len(labels)
-    cases, seas = np.append(np.arange(count), np.zeros_like(rated)), np.append(np.zeros(count, int), rated)
-    every = mooring.loads_in(loads, cases, seas)
-    headings = every[condition("wind_heading")][count:]
-    return every, [*labels, *(f"rated wind towards {DEGREE.show(heading)}" for heading in headings)]
+    seas = [0, *range(mooring.storms, mooring.seas)]
+    sea, case = np.repeat(seas, len(labels)), np.tile(np.arange(len(labels)), len(seas))
+    every = mooring.loads_in(loads, case, sea)
+    rows = np.sort(group_by_values(list(every.values()), len(sea)).first)  # most conditions share their rated seas
+    headings = every[condition("wind_heading")]
+    named = [f"rated wind towards {DEGREE.show(float(headings[row]))}" if sea[row] else labels[row] for row in rows]
+    return taken(every, rows), named
 
 
 @dataclass(frozen=True)
@@ -146,7 +148,7 @@ class Solver:
             mean_tension=float(mean[worst]),
             tension=float(greatest[worst]),
             breaking_load=float(strengths[segment]),
-            safety_factor=float(strengths[segment] / greatest[worst]),
+            safety_factor=float(1 / (greatest / strengths[:anchor]).max()),
             utilisation=float(used[worst]) if self.criteria else np.nan,
             anchor_pull=float(pull) if has_anchor else np.nan,
             anchor_factor=float(strengths[anchor] / pull) if has_anchor else np.nan,

@@ -9,14 +9,16 @@ from scipy.special import ndtr, ndtri
 
 from bnrel.arrays import Array
 from bnrel.errors import InputError
+from bnrel.model.life import AGE, YEAR_NUMBER
 from bnrel.model.problem import Problem
 from bnrel.model.structures.assembly import Strength
 from bnrel.model.variables.distributions import Distribution
-from bnrel.model.variables.reading import in_order
+from bnrel.model.variables.reading import at_median, in_order
 from bnrel.physics.mooring.mooring import Mooring
 from bnrel.simulation.code_check.weather import Weather
 
 FRACTILE = 0.05  # of a capacity, where no breaking load is stated
+WHEN_NEW = {YEAR_NUMBER: 1.0, AGE: 0.0}
 DRAWS = 4096  # of the variables that a capacity reads
 
 
@@ -28,7 +30,7 @@ def breaking_loads(problem: Problem, mooring: Mooring, weather: Weather) -> Arra
     for piece in problem.structure.assembly.pieces:
         place = piece.line, piece.position
         if piece.breaking_load:
-            loads[place] = np.min(piece.breaking_load(weather.values))
+            loads[place] = piece.breaking_load * _share_left(problem, strengths.get(place), weather.clocks)
         elif place in strengths:
             loads[place] = characteristic(problem, strengths[place], weather.clocks)
         else:
@@ -39,9 +41,24 @@ def breaking_loads(problem: Problem, mooring: Mooring, weather: Weather) -> Arra
     return loads
 
 
+def _capacity_of(problem: Problem, strength: Strength) -> Distribution:
+    return problem.random.get(strength.name, strength.capacity)  # one that is kept has become a variable
+
+
+def _share_left(problem: Problem, strength: Strength | None, clocks: Mapping[str, float]) -> float:
+    """A breaking load falls with age as the median of its capacity does, by corrosion or any other cause."""
+    if not (strength and clocks):
+        return 1.0
+    capacity = _capacity_of(problem, strength)
+    new, aged = (at_median(capacity, problem.values_at(capacity.names, {}, own)) for own in (WHEN_NEW, clocks))
+    if not (new > 0 and aged > 0):
+        raise InputError(f"{strength.name}: its median is no positive number, when new or in the year of the check")
+    return min(float(aged / new), 1.0)
+
+
 def characteristic(problem: Problem, strength: Strength, clocks: Mapping[str, float]) -> float:
     """That which the capacity states, or else its fractile, with the scatter of all that it reads."""
-    capacity = problem.random.get(strength.name, strength.capacity)  # one that is kept has become a variable
+    capacity = _capacity_of(problem, strength)
     if stated := capacity.parameters.get("characteristic"):
         return float(stated(problem.values_at(stated.names, {}, clocks)))
     law = capacity.law(problem.values_at(capacity.names, _scores(problem, capacity, clocks), clocks))

@@ -53,26 +53,38 @@ def design_weather(problem: Problem) -> Weather:
     for name in sorted(problem.constants.keys() & {*check.values, *check.return_periods}):
         raise InputError(f"check: {name} is a constant; change it under variables, or make it random")
     clocks = clocks_in(problem.life, check.year or (problem.life.years if problem.life else None))
-    chance = {name: own for name, own in problem.random.items() if name in behind and _is_chance(own)}
-    headings = {name: _headings(problem, name) for name in chance if _is_tried(problem, name)}
-    tried = headings | {name: np.array(own) for name, own in check.values.items()}
-    if (count := math.prod(map(len, tried.values()))) > MOST_CONDITIONS:
-        raise InputError(f"check.values: {' and '.join(tried)} make {count:,} conditions; give fewer values of some")
-    known = dict(zip(tried, np.array(list(itertools.product(*tried.values()))).T, strict=True))
+    chance = [name for name in behind if name in problem.random and _is_chance(problem.random[name])]
+    headings = [name for name in chance if _is_tried(problem, name)]
+    sizes = [name for name in chance if name not in headings]
+    periods = check.return_periods or dict.fromkeys(_leading(problem, sizes), check.return_period)
 
-    continuous = [name for name in chance if name not in headings]
-    causes = [name for name in continuous if set(in_order(problem.variables, [name])) & set(continuous) == {name}]
-    leading = [] if check.return_periods else _leading(problem, causes, continuous)
-    periods = check.return_periods or dict.fromkeys(leading, check.return_period)
-    scores = {name: ndtri_exp(-_period_of(problem, name) / own) for name, own in periods.items()}
+    fans = {name: _fan(problem, name) for name in headings if not problem.random[name].is_categorical}
+    choices = {name: _states(problem, name) for name in headings if name not in fans}
+    choices |= {name: np.array(own) for name, own in check.values.items()}
+    tried = _combined(fans | choices)
+    known: dict[str, Array | float] = {**clocks, **{name: tried[name] for name in choices}}
+    scores = {name: tried[name] for name in fans if name not in choices}
+    scores |= {name: ndtri_exp(-_period_of(problem, name) / own) for name, own in periods.items()}
     scores |= _associated_scores(problem, scores, known)
 
     bases = {name: _median(problem, name, [*periods, *tried]) for name in behind if name in problem.random}
     bases |= dict.fromkeys(headings, "each in turn") | dict.fromkeys(check.values, "as stated")
     bases |= {name: f"{own / YEAR:g}-year value" for name, own in periods.items()}
-    values = problem.values_at(problem.variables, scores, {**clocks, **known})
-    varying = tuple(name for name, own in tried.items() if len(own) > 1)
-    return Weather(values, count, bases, varying, clocks, tuple(_doubts(problem, causes, periods)))
+    return Weather(
+        values=problem.values_at(problem.variables, scores, known),
+        count=max(map(len, tried.values()), default=1),
+        bases=bases,
+        tried=tuple(name for name, own in tried.items() if np.ptp(own)),
+        clocks=clocks,
+        warnings=tuple(_doubts(problem, sizes, periods)),
+    )
+
+
+def _combined(lists: Mapping[str, Array]) -> dict[str, Array]:
+    """Each with every other."""
+    if (count := math.prod(map(len, lists.values()))) > MOST_CONDITIONS:
+        raise InputError(f"check.values: {' and '.join(lists)} make {count:,} conditions; give fewer values of some")
+    return dict(zip(lists, np.array(list(itertools.product(*lists.values()))).T, strict=True))
 
 
 def _behind_loads(problem: Problem) -> list[str]:
@@ -95,31 +107,42 @@ def _is_tried(problem: Problem, name: str) -> bool:
     return name not in problem.check.return_periods and (is_angle or problem.random[name].is_categorical)
 
 
-def _headings(problem: Problem, name: str) -> Array:
-    """All the values of a categorical variable, or a fan over a continuous one's range."""
+def _states(problem: Problem, name: str) -> Array:
+    return np.array([value(problem.constants) for value in problem.random[name].listed("values")])
+
+
+def _fan(problem: Problem, name: str) -> Array:
+    """The normal scores of even steps over a heading's range. They move with whatever the heading reads."""
     variable = problem.random[name]
-    if variable.is_categorical:
-        return np.array([value(problem.constants) for value in variable.listed("values")])
-    tried = [other for other in variable.names if other in problem.random and _is_tried(problem, other)]
-    around = {other: _headings(problem, other)[:, None] for other in tried[:1]}
-    ends = problem.values_at([name], {name: HEADING_REACH}, around)[name]
-    low, high = ends.min(), min(ends.max(), ends.min() + 2 * math.pi)
-    return np.linspace(low, high, 1 + math.ceil((high - low) / HEADING_STEP))
+    law = variable.law(problem.values_at(variable.names, {}, {}))
+    low, high = law.value(HEADING_REACH)
+    width = min(high - low, 2 * math.pi)
+    steps = np.linspace(-width / 2, width / 2, 1 + math.ceil(width / HEADING_STEP))
+    return np.asarray(np.clip(law.score((low + high) / 2 + steps), *HEADING_REACH))
 
 
-def _leading(problem: Problem, causes: list[str], continuous: Collection[str]) -> list[str]:
-    """Of the ``causes``, those that are a period's greatest; or the only one, if nothing else could be meant."""
-    stated, ranked = problem.check.values, problem.storms.ranked if problem.storms else None
-    free = [name for name in causes if name not in stated and (not problem.life or name in problem.life.yearly)]
-    extremes = [name for name in continuous if name == ranked or is_extreme(problem.random[name])]
-    leading = [name for name in free if name in extremes]
-    if leading or not free or any(name in stated for name in causes):
+def _is_extreme(problem: Problem, name: str) -> bool:
+    is_ranked = problem.storms and name == problem.storms.ranked
+    return bool(is_ranked or (name in problem.random and is_extreme(problem.random[name])))
+
+
+def _is_weather(problem: Problem, name: str) -> bool:
+    """What a life draws just once has no return value."""
+    return not problem.life or name in problem.life.yearly
+
+
+def _leading(problem: Problem, sizes: Iterable[str]) -> list[str]:
+    """Of the weather's causes, those that are a period's greatest; or the only one, if nothing else could be meant."""
+    stated, weather = problem.check.values, [name for name in sizes if _is_weather(problem, name)]
+    causes = [name for name in weather if set(in_order(problem.variables, [name])) & set(weather) == {name}]
+    free = [name for name in causes if name not in stated]
+    leading = [name for name in free if _is_extreme(problem, name)]
+    if leading or not free or free != causes:
         return leading
-    if len(free) == 1 and not extremes:
+    if len(free) == 1 and not any(_is_extreme(problem, name) for name in weather):
         return free
     raise InputError(
-        f"check.return_period: say which of {listed(list(continuous), MOST_NAMED)} it is for, "
-        f"as in {{{free[0]}: 100 years}}"
+        f"check.return_period: say which of {listed(weather, MOST_NAMED)} it is for, as {{NAME: 100 years}}"
     )
 
 
@@ -140,7 +163,9 @@ def _period_of(problem: Problem, name: str) -> float:
     raise InputError(f"period: '{text}' is no time, so {name} has no return value; give it under check.values")
 
 
-def _associated_scores(problem: Problem, scores: Mapping[str, Array], known: Mapping[str, Array]) -> dict[str, Array]:
+def _associated_scores(
+    problem: Problem, scores: Mapping[str, Array], known: Mapping[str, Array | float]
+) -> dict[str, Array]:
     """The median scores of the variables that are correlated with those which are set."""
     correlated = [name for name in problem.random if any(name in pair for pair in problem.correlations)]
     given = [name for name in correlated if name in scores or name in known]
@@ -153,16 +178,30 @@ def _associated_scores(problem: Problem, scores: Mapping[str, Array], known: Map
     return dict(zip(others, matrix[split:, :split] @ np.linalg.solve(matrix[:split, :split], own), strict=True))
 
 
-def _median(problem: Problem, name: str, set_apart: Iterable[str]) -> str:
+def _given(problem: Problem, name: str, those_set: Iterable[str]) -> list[str]:
+    """Those that a variable reads, or is correlated with."""
     read = in_order(problem.variables, [name])
-    given = [other for other in set_apart if other in read or frozenset((name, other)) in problem.correlations]
+    return [other for other in those_set if other in read or frozenset((name, other)) in problem.correlations]
+
+
+def _median(problem: Problem, name: str, those_set: Iterable[str]) -> str:
+    given = _given(problem, name, those_set)
     return f"median, given {' and '.join(given)}" if given else "median"
 
 
-def _doubts(problem: Problem, causes: Iterable[str], periods: Collection[str]) -> Iterator[str]:
-    is_told = problem.period or all("maximum_of" in problem.random[name].parameters for name in periods)
-    if not is_told:
+def _doubts(problem: Problem, sizes: Iterable[str], periods: Collection[str]) -> Iterator[str]:
+    """A median is in doubt unless it goes with a storm. That of a period's greatest must go with another such."""
+    if not (problem.period or all("maximum_of" in problem.random[name].parameters for name in periods)):
         yield NO_PERIOD
-    for name in causes:
-        if name not in {*periods, *problem.check.values} and (problem.units[name] or ONE).dimension != ONE.dimension:
-            yield f"{name} is at its median; if a storm's is meant, give it under check.return_period or check.values"
+    those_set = [*periods, *problem.check.values]
+    for name in sizes:
+        given = _given(problem, name, those_set)
+        if _is_extreme(problem, name):
+            is_in_doubt = not any(_is_extreme(problem, other) for other in given)
+        else:
+            is_in_doubt = not given and (_is_weather(problem, name) or not those_set)
+        if is_in_doubt:
+            yield (
+                f"{name} is at its median in the check; if it is a load, give it under check.return_period, "
+                "and otherwise under check.values"
+            )

@@ -61,7 +61,7 @@ def _equation(criteria: Criteria, factors: Factors) -> str:
 def assumptions(problem: Problem, cases: Cases) -> Iterator[str]:
     assert problem.structure
     code, criteria, pieces = problem.check.code, cases.criteria, problem.structure.assembly.pieces
-    yield "The safety factor is the breaking load over the tension. No evidence enters the check."
+    yield "The safety factor is the breaking load over the tension."
     if code and criteria:
         kind = "dynamic" if cases.is_dynamic else "quasi-static"
         source = f" Those are the {kind} factors of {code.title}, from a transcription; check your edition."
@@ -69,6 +69,9 @@ def assumptions(problem: Problem, cases: Cases) -> Iterator[str]:
             f"The utilisation is {_equation(criteria, criteria.intact)} when intact, and "
             f"{_equation(criteria, criteria.damaged)} with a line lost.{source * code.is_transcribed}"
         )
+    lines = (line for case in cases.by_loss.values() for line in case.lines.values())
+    if not all(math.isclose(line.safety_factor * line.tension, line.breaking_load) for line in lines):
+        yield "A row's tensions are where its utilisation is greatest, and its safety factor is the least of any."
     if cases.is_dynamic:
         yield "The tension is the expected greatest in the sea's duration, a little above the most probable one."
     else:
@@ -82,9 +85,9 @@ def assumptions(problem: Problem, cases: Cases) -> Iterator[str]:
     if any(math.isfinite(line.anchor_factor) for line in cases.by_loss[INTACT].lines.values()):
         yield f"An anchor's factor is {CHARACTERISTIC}, over its greatest pull."
     if clocks := cases.weather.clocks:
-        yield f"The mooring is as at the end of year {clocks['year']:g}, with any corrosion at its median rate."
+        yield f"The mooring is as at the end of year {clocks['year']:g}, and each strength has aged as its median does."
     if problem.structure.removed:
-        yield f"Intact means without {', '.join(problem.structure.removed)}, which the model removes."
+        yield f"Intact means without {', '.join(problem.structure.removed)}, gone beforehand."
 
 
 def warnings(problem: Problem, cases: Cases) -> Iterator[str]:

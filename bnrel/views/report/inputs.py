@@ -82,15 +82,15 @@ def files_and_model(dossier: Dossier) -> str:
         for name, checksum in {**origin.checksums, **surveys}.items()
     )
     html = f"<table><thead><tr><th>file</th><th>SHA-256</th></tr></thead><tbody>{rows}</tbody></table>" if rows else ""
+    if not dossier.problem:
+        html += paragraphs([NO_MODEL])
     if not compiled.inputs:
         return html
     given = "".join(f", given {text}" for text in compiled.given)
     if compiled.timeline:
         given = ", given the evidence above," * bool(dossier.posterior.evidence)
     how = f"bnrel {compiled.version} with seed {compiled.seed}{given} reproduces this network from:"
-    html += (
-        paragraphs([*[NO_MODEL] * (not dossier.problem), how]) + f"<pre>{escape(origin.text or compiled.inputs)}</pre>"
-    )
+    html += paragraphs([how]) + f"<pre>{escape(origin.text or compiled.inputs)}</pre>"
     if origin.text and origin.settings:
         html += f"<p>These entries were then set, in this order:</p><pre>{escape(origin.settings)}</pre>"
     return html

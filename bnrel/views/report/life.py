@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from functools import partial
 
-from bnrel.figures import chance, chances
+from bnrel.figures import chance, chances, estimate
 from bnrel.inference.posterior import Posterior
 from bnrel.inference.questions.life import risks, timeline_of
 from bnrel.markup import html_table, paragraphs
@@ -30,8 +30,9 @@ def headline_rows(dossier: Dossier) -> Iterator[tuple[str, str]]:
     table = risks(dossier.posterior).dropna(subset="annual")
     if len(table):
         worst = table.loc[year := table["annual"].idxmax()]
-        interval = f" (95% interval {chances(worst['annual_lower'], worst['annual_upper'])})"
-        yield "Worst year", f"{chance(worst['annual'])} in year {year}{interval * ('nan' not in interval)}"
+        annual, lower, upper = worst[["annual", "annual_lower", "annual_upper"]]
+        interval = f" (95% interval {chances(lower, upper)})" if annual and upper >= annual else ""
+        yield "Worst year", f"{estimate(annual, upper)} in year {year}{interval}"
     for name in ("stated", "best"):
         if plan := dossier.plans.get(name):
             worst_year = chance(plan.life()["annual"].max())

@@ -34,6 +34,8 @@ img { max-width: 100%; vertical-align: top } .warning { background: #fdebc8; pad
   img.half { width: 49% } img { max-height: 110mm } img.tall, svg { max-height: 215mm }
 }
 """
+OF_A_PERIOD = "The safety factors take no notice of the evidence, except of a removal."
+OF_A_LIFE = "The safety factors take no notice of the evidence: they are of the mooring as it was designed."
 ON_THE_INTERVAL = (
     "The interval covers numerical error only: sampling, bins and anything pruned. It says nothing of how true the "
     "model is. Beta is the reliability index, the normal score of the probability."
@@ -81,7 +83,10 @@ def _result(dossier: Dossier) -> str:
     else:
         rows = headline_rows(posterior)
     table = html_table([*rows, *(check_verdict(dossier.check) if dossier.check else ())])
-    return table + paragraphs([ON_THE_INTERVAL]) + (life.curve(dossier) if posterior.compiled.timeline else "")
+    notes = [ON_THE_INTERVAL]
+    if dossier.check and posterior.evidence:
+        notes.append(OF_A_LIFE if posterior.compiled.timeline else OF_A_PERIOD)
+    return table + paragraphs(notes) + (life.curve(dossier) if posterior.compiled.timeline else "")
 
 
 def _warnings(dossier: Dossier) -> Iterator[str]:

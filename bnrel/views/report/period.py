@@ -21,8 +21,8 @@ from bnrel.views.summary import COMPONENT_HEADINGS, component_rows, scenario_lab
 MOST_PLOTS = 6  # in one section
 MOST_SCENARIOS, MOST_COMPONENTS = 12, 24
 ON_DESIGN_POINTS = (
-    "Each is the likeliest point at which the system fails in one way, with no evidence. Its distance is in standard "
-    "normal space, and a variable's importance is its share of that distance squared."
+    "Each is the likeliest point at which the system fails in one way. No evidence moves it, except a removal. Its "
+    "distance is in standard normal space, and a variable's importance is its share of that distance squared."
 )
 ON_PARAMETERS = (
     "Beta is itself uncertain, because these parameters are. The predictive beta has them integrated out, and is the "

@@ -97,7 +97,7 @@ def _segments(problem: Problem, mooring: Mooring) -> str:
 
 
 def _types(problem: Problem, mooring: Mooring) -> str:
-    rows, new = [], problem.medians({"age": 0.0} if problem.life else {})
+    rows = []
     for piece, segment in _pieces(problem, mooring):
         stiffness = _shown(problem, segment.axial_stiffness, MEGANEWTON)
         cells = (
@@ -107,7 +107,7 @@ def _types(problem: Problem, mooring: Mooring) -> str:
             _storm_stiffness(problem, segment),
             plain(segment.friction) if segment.friction else "",
             plain(segment.flow.drag) if segment.flow and problem.storms else "",
-            _shown(problem, float(piece.breaking_load(new)), KILONEWTON) if piece.breaking_load else "",
+            _shown(problem, piece.breaking_load or 0.0, KILONEWTON),
         )
         rows.append((piece.line_type, piece.make, *cells))
     headings = ("type", "make", "wet weight", "mass", "EA", "EA in a storm", "friction", "drag", "breaking load, new")
