@@ -165,13 +165,14 @@ def plan(
         check_outputs([report], file)
         check_report(report)
     found = bnrel.plan(model, given=_evidence(given, surveys), search=search)
-    if report:
-        found.report(report)
     if as_json:
         answer = {name: plans.plan_answer(own) for name, own in found.plans.items()}
         print(json_answer.to_json(_public(found) | answer))
     else:
         print(plans.plans_summary(found.title, found.evidence, found.plans, found.annual_limit, found.assumptions))
+    if report:
+        sys.stdout.flush()  # since that compiles the life, which may take minutes
+        found.report(report)
 
 
 @app.command("next")

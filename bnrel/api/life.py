@@ -9,7 +9,7 @@ import pandas as pd
 
 from bnrel.api.network import NO_LIFE, Network, warn_of
 from bnrel.api.refiner import Refiner
-from bnrel.api.report import is_page, with_stated_plan, write_report
+from bnrel.api.report import is_page, write_report
 from bnrel.errors import InputError, unknown, within
 from bnrel.figures import percent
 from bnrel.formats.exports import export
@@ -114,14 +114,10 @@ class LifeNetwork(Network):
     def report(self, path: str | PathLike[str], target: float | None = None) -> None:
         """Write a page (.html), which may hold the years against an annual target; or every posterior (.csv).
 
-        The page costs the model's stated plan, if it has one. ``Planning.report`` has the best plan too.
+        The page states the model's plan, if it has one. ``Planning.report`` has its costs, and the best plan too.
         """
-        if not is_page(Path(path)):
-            return write_report(Dossier(self._own, self._compiled), Path(path))
-        dossier = dossier_of(self, target)
-        if self._refiner and self._refiner.problem.plan:
-            dossier = with_stated_plan(dossier, self._refiner.progress)
-        return write_report(dossier, Path(path))
+        dossier = dossier_of(self, target) if is_page(Path(path)) else Dossier(self._own, self._compiled)
+        write_report(dossier, Path(path))
 
     def _repr_html_(self) -> str:
         return life_html(self._own)

@@ -7,15 +7,15 @@ from pathlib import Path
 from typing import Any
 
 from bnrel.api.analysis import compile, evidence_texts
-from bnrel.api.costed import costed
 from bnrel.api.life import LifeNetwork, dossier_of
 from bnrel.api.model import Model, ModelOrPath, checked_model, model_of
 from bnrel.api.network import warn_of
-from bnrel.api.report import with_plans, write_report
+from bnrel.api.report import write_report
 from bnrel.compiler.planning.build import Judged, build_plans
 from bnrel.compiler.planning.outset import planning_of
 from bnrel.errors import within
 from bnrel.inference.posterior import Posterior
+from bnrel.model.planning.wording import entries_of
 from bnrel.model.strategy import PlanningProblem
 from bnrel.progress import progress_bar
 from bnrel.readers.yaml import as_yaml
@@ -57,7 +57,8 @@ class Planning:
         """Write the life's page for a verifier, with these plans in it. That compiles the life."""
         check_report(Path(path))
         dossier = dossier_of(compile(self._model, given=self.evidence), target)
-        write_report(with_plans(dossier, self.plans, self.assumptions, self.warnings), Path(path))
+        notes = tuple(note for note in self.assumptions if note not in dossier.posterior.compiled.assumptions)
+        write_report(replace(dossier, plans=self.plans, notes=notes, warnings=self.warnings), Path(path))
 
     def __repr__(self) -> str:
         return plans.plans_summary(self.title, self.evidence, self.plans, self.annual_limit, ())
@@ -104,10 +105,25 @@ def plan(
 
 
 def _plan(judged: Judged, problem: PlanningProblem, model: Mapping[str, Any]) -> Plan:
-    own = costed(judged, problem)
-    assumptions = (f"The plan: {' '.join(plans.steps(own.entries))}", *judged.network.assumptions)
-    inputs = as_yaml({**model, "plan": {**model["plan"], **own.entries}})
-    compiled = replace(judged.network, assumptions=assumptions, inputs=inputs)
+    entries, costs = entries_of(judged.strategy, problem), judged.costs
+    assumptions = (f"The plan: {' '.join(plans.steps(entries))}", *judged.network.assumptions)
+    compiled = replace(
+        judged.network, assumptions=assumptions, inputs=as_yaml({**model, "plan": {**model["plan"], **entries}})
+    )
     assert compiled.timeline
     network = LifeNetwork(replace(Posterior.of(compiled), evidence=compiled.timeline.evidence), None)
-    return Plan(**vars(own), network=network)
+    return Plan(
+        entries=entries,
+        expected_cost=costs.total,
+        lower=max(costs.total - costs.error, 0.0),
+        upper=costs.total + costs.error,
+        inspection_cost=costs.inspection,
+        repair_cost=costs.repair,
+        risk=costs.risk,
+        inspections=costs.inspections,
+        repairs=costs.repairs,
+        meets_limit=bool(network.life()["annual"].max() <= problem.limit) if problem.limit else None,
+        failure=network.failure(),
+        _life=network.life(),
+        network=network,
+    )

@@ -1,17 +1,12 @@
 """Gathering what a report needs besides its network. What cannot be solved is left out, and the report says why."""
 
-from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
 
-from bnrel.api.costed import costed
 from bnrel.api.solve import solution_of
 from bnrel.atomic import write_atomically
-from bnrel.compiler.planning.build import build_plans
 from bnrel.errors import InputError, SolverError
-from bnrel.progress import progress_bar
 from bnrel.views.code_check.result import check_of
-from bnrel.views.plans import CostedPlan
 from bnrel.views.report.csv_file import posteriors_csv
 from bnrel.views.report.dossier import Dossier
 from bnrel.views.report.page import check_report, report_page
@@ -26,26 +21,6 @@ def is_page(path: Path) -> bool:
 def write_report(dossier: Dossier, path: Path) -> None:
     content = report_page(_with_solves(dossier)).encode() if is_page(path) else posteriors_csv(dossier.posterior)
     write_atomically(path, content)
-
-
-def with_stated_plan(dossier: Dossier, progress: bool) -> Dossier:
-    problem = dossier.problem
-    assert problem and problem.plan
-    try:
-        with progress_bar(progress) as bar:
-            found = build_plans(problem, dossier.posterior.evidence, False, bar)
-    except InputError as error:
-        return replace(dossier, notes=(f"The plan is not costed: {error}.",))
-    named = {"no_inspection": found.no_inspection, "stated": found.stated}
-    plans = {name: costed(judged, problem.plan) for name, judged in named.items()}
-    return with_plans(dossier, plans, found.assumptions, found.warnings)
-
-
-def with_plans(
-    dossier: Dossier, plans: Mapping[str, CostedPlan], assumptions: Iterable[str], warnings: tuple[str, ...]
-) -> Dossier:
-    notes = tuple(note for note in assumptions if note not in dossier.posterior.compiled.assumptions)
-    return replace(dossier, plans=plans, notes=notes, warnings=warnings)
 
 
 def _with_solves(dossier: Dossier) -> Dossier:

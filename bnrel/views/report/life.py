@@ -9,16 +9,18 @@ from bnrel.inference.questions.life import risks, timeline_of
 from bnrel.markup import html_table, paragraphs
 from bnrel.model.evidence import Reading
 from bnrel.model.node_names import in_year
+from bnrel.model.planning.wording import entries_of
 from bnrel.model.timed_evidence import parse_timed
 from bnrel.views import fatigue, spreads
 from bnrel.views.life import HEADINGS, PART_HEADINGS, part_rows, variable_rows, year_rows
-from bnrel.views.plans import CostedPlan, money, plans_html
+from bnrel.views.plans import CostedPlan, money, plans_html, steps
 from bnrel.views.plots import life as plots
 from bnrel.views.plots import plans as plan_plots
 from bnrel.views.report.dossier import Dossier, Section
 from bnrel.views.report.period import MOST_PLOTS
 from bnrel.views.report.pictures import WHOLE, picture
 
+NOT_COSTED = "That is the plan as stated. No figure here takes credit for it; bnrel plan --report gives those that do."
 ON_YEARS = "An annual probability is given that the system has survived the year before."
 ON_PLANS = (
     "Costs are expected and discounted, for the years after any evidence. Each plan is judged on lives of its own. The "
@@ -58,10 +60,10 @@ def sections(dossier: Dossier) -> Iterator[Section]:
     if variables := variable_rows(posterior):
         yield "Variables that do not change", html_table(variables, caption=spreads.TITLE)
     yield "Evidence", _evidence(posterior)
-    yield (
-        "Inspection plan",
-        (_plans(dossier.plans, dossier.target) if dossier.plans else "") + paragraphs(dossier.notes),
-    )
+    if dossier.plans:
+        yield "Inspection plan", _plans(dossier.plans, dossier.target) + paragraphs(dossier.notes)
+    elif dossier.problem and (plan := dossier.problem.plan):
+        yield "Inspection plan", paragraphs([" ".join(steps(entries_of(plan.stated, plan))), NOT_COSTED])
 
 
 def _evidence(posterior: Posterior) -> str:
