@@ -10,6 +10,7 @@ import numpy as np
 from bnrel.arrays import Array
 from bnrel.model.quantities.terms import Term, branches_of, names_in
 from bnrel.simulation.life.effort import Plan
+from bnrel.simulation.life.great_loads import great_loads
 from bnrel.simulation.life.lives import Setting
 from bnrel.simulation.life.proposals import Member, Proposal
 from bnrel.simulation.life.rare_states import rare_states
@@ -50,11 +51,12 @@ def first_plan(setting: Setting, rng: np.random.Generator) -> Plan:
             stormy += _fitted(hits.weather_axes, hits.weather, rng)
     wear = problem.structure and problem.structure.wear
     lasting += weak_components(setting, _searched_years(space.life.years, WORN_RATIO if wear else YEAR_RATIO), rng)
+    great = great_loads(setting, of_storms, rng)
     is_dear = problem.structure is not None and (problem.storms is not None or problem.structure.assembly.is_users)
     storms, width = WHERE_DEAR if is_dear else WHERE_WORN if wear else USUAL
     return Plan(
-        lasting=Proposal.of(*lasting),
-        stormy=Proposal.of(*stormy),
+        lasting=Proposal.of(*lasting, *great.lasting),
+        stormy=Proposal.of(*stormy, *great.stormy),
         storms=storms if space.yearly else 0,
         width=width,
         danger=np.ones(len(problem.components)),

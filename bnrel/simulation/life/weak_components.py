@@ -9,16 +9,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bnrel.arrays import Array, equal_shares, fractions, log_sum, scaled_weights
+from bnrel.arrays import Array, fractions, log_sum
 from bnrel.figures import LEAST_PROBABILITY
 from bnrel.simulation.life.lives import Setting
 from bnrel.simulation.life.proposals import SomeOf
 from bnrel.simulation.life.space import Values
-from bnrel.simulation.sampling.gaussian_mixture import Gaussian, GaussianMixture
-from bnrel.simulation.sampling.tempering import tempering_power
+from bnrel.simulation.life.trials import fitted, in_year, intact, tempered, wide_normals
 
 POINTS, SCALES = 6000, np.array([1.2, 2.0, 3.0, 4.0])  # each axis has one of those standard deviations, at random
-FIT_POINTS = 20  # effective ones; the weights are tempered to give them
 TRIAL_YEARS, HARD_YEAR = 200, 0.98  # that are solved, and the quantile of their demands that a weak capacity is below
 WEAK_SCORE = -1.0  # of its own scatter
 TOO_RARE = 1e-3 * LEAST_PROBABILITY
@@ -40,9 +38,7 @@ def weak_components(setting: Setting, years: Sequence[int], rng: np.random.Gener
     space = setting.space
     if not (space.problem.structure and space.dimensions):
         return []
-    shape = POINTS, space.dimensions
-    normal = rng.choice(SCALES, shape) * rng.standard_normal(shape)
-    log_ratio = log_sum(np.array([normal**2 / 2 * (1 - scale**-2) - np.log(scale * len(SCALES)) for scale in SCALES]))
+    normal, log_ratio = wide_normals((POINTS, space.dimensions), SCALES, rng)
     draws, _ = setting.updating.transport.forward(normal)
     demands, densities = _hard_demands(setting, rng), list[SomeOf]()
     for year in years:
@@ -53,32 +49,23 @@ def weak_components(setting: Setting, years: Sequence[int], rng: np.random.Gener
             rows = np.flatnonzero(np.broadcast_to(is_weak, POINTS))
             log_weight = -log_ratio[np.ix_(rows, axes)].sum(1)
             if len(axes) and len(rows) > 1 and (probability := np.exp(log_sum(log_weight)) / POINTS) > TOO_RARE:
-                weight = scaled_weights(tempering_power(log_weight, FIT_POINTS, most=1.0) * log_weight)
-                found.append(Weak(axes, rows, fractions(weight), float(probability)))
+                found.append(Weak(axes, rows, tempered(log_weight), float(probability)))
         densities += _some_of(normal, found) if found else []
     return densities
 
 
 def _in_year(setting: Setting, draws: Array, year: int, rng: np.random.Generator) -> Values:
-    space = setting.space
-    weather = space.weather(rng.standard_normal((len(draws), len(space.yearly))), year, draws, np.arange(len(draws)))
-    return Values(space, space.specimens(draws, year)).aged(year, year).under(weather)
+    return in_year(setting, draws, rng.standard_normal((len(draws), len(setting.space.yearly))), year)
 
 
 def _hard_demands(setting: Setting, rng: np.random.Generator) -> Array:
     """On each capacity of the intact structure, in a hard year at the end of the life."""
-    space, structure, judge = setting.space, setting.space.problem.structure, setting.judge
-    assert structure and judge
+    space = setting.space
     draws, _ = setting.updating.transport.forward(rng.standard_normal((TRIAL_YEARS, space.dimensions)))
-    values = _in_year(setting, draws, space.life.years, rng)
-    loads = {name: np.broadcast_to(load(values), TRIAL_YEARS) for name, load in structure.loads.items()}
-    is_defined = np.isfinite([np.zeros(TRIAL_YEARS), *loads.values()]).all(0)
-    lost, assembly = np.zeros((is_defined.sum(), len(judge.components)), bool), structure.assembly
-    if not len(lost):
-        return np.zeros(len(judge.capacities))
-    capacities = np.full((*lost.shape, assembly.modes), np.inf) if assembly.solver.ductile else None
-    response = assembly.respond(lost, {name: load[is_defined] for name, load in loads.items()}, capacities)
-    return np.asarray(np.quantile(judge.judged(response, lost, lost[:, 0]).demands, HARD_YEAR, axis=0))
+    _, state = intact(setting, _in_year(setting, draws, space.life.years, rng), TRIAL_YEARS)
+    return (
+        np.asarray(np.quantile(state.demands, HARD_YEAR, axis=0)) if state else np.zeros(len(space.problem.strengths))
+    )
 
 
 def _weaknesses(setting: Setting, values: Values, demands: Array) -> Iterator[tuple[Sequence[str], Array]]:
@@ -102,17 +89,12 @@ def _some_of(normal: Array, found: Sequence[Weak]) -> list[SomeOf]:
     common, shares = axes[readers > 1], fractions(np.sqrt([each.probability for each in likeliest]))
     shares = (1 - EVEN_SHARE) * shares + EVEN_SHARE / len(shares)
     own = [(each, np.setdiff1d(each.axes, common), share) for each, share in zip(likeliest, shares, strict=True)]
-    mixtures = tuple(_fitted(axes, normal[each.rows], each.weight) for each, axes, _ in own if len(axes))
+    mixtures = tuple(fitted(axes, normal[each.rows], each.weight) for each, axes, _ in own if len(axes))
     chances = np.array([share for _, axes, share in own if len(axes)])
     # Where one does not read a common axis, that is left as the prior has it.
     pooled = np.concatenate(
         [np.where(np.isin(np.arange(normal.shape[1]), each.axes), normal[each.rows], 0.0) for each in likeliest]
     )
-    shared = _fitted(common, pooled, np.concatenate([share * each.weight for each, _, share in own]))
+    shared = fitted(common, pooled, np.concatenate([share * each.weight for each, _, share in own]))
     counts = WEAK_TOGETHER if len(mixtures) > 1 else WEAK_TOGETHER[:1]
     return [SomeOf(shared, mixtures, np.minimum(count * chances, MOST_CHANCE)) for count in counts]
-
-
-def _fitted(axes: Array, normal: Array, weight: Array) -> GaussianMixture:
-    """With the prior's own width, since the other axes are not drawn to suit it."""
-    return GaussianMixture(axes, (Gaussian.isotropic(fractions(weight) @ normal[:, axes]),), equal_shares(1))
