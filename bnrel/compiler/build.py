@@ -15,7 +15,6 @@ from bnrel.compiler.tabulation import Tables, Tabulation, tabulate
 from bnrel.figures import percent
 from bnrel.model.evidence import Evidence
 from bnrel.model.problem import Problem
-from bnrel.probability.design_point import DesignPoint
 from bnrel.probability.observation import Observation
 from bnrel.simulation.calls.dispatch import dispatched
 from bnrel.simulation.calls.jobs import BudgetSpent, Calls
@@ -70,7 +69,7 @@ def build(problem: Problem, evidence: Sequence[Evidence], calls: Calls, binning_
     except BudgetSpent:
         points = ()
         warnings.append("max_calls left no calls for the design points")
-    warnings += _beyond_the_record(problem, points[:1])
+    warnings += beyond_the_record(problem, points[0].values if points else {})
     compiled = replace(attempt.compiled, design_points=points, warnings=tuple(dict.fromkeys(warnings)))
     return described(compiled, problem)
 
@@ -126,13 +125,13 @@ def _warnings(attempt: Attempt, target_error: float) -> list[str]:
     return warnings
 
 
-def _beyond_the_record(problem: Problem, points: Sequence[DesignPoint]) -> list[str]:
+def beyond_the_record(problem: Problem, at_failure: Mapping[str, float]) -> list[str]:
+    """``at_failure`` has the wave heights at which that is likeliest."""
     return [
-        f"failure is likeliest at {name} = {point.values[name]:.3g} m, far beyond the {highest:.3g} m of its record, "
+        f"failure is likeliest at {name} = {at_failure[name]:.3g} m, far beyond the {highest:.3g} m of its record, "
         "so the probability rests on the tail of the fitted distribution"
-        for point in points
         for name, highest in problem.highest_on_record.items()
-        if point.values[name] > FAR_BEYOND * highest
+        if at_failure.get(name, 0.0) > FAR_BEYOND * highest
     ]
 
 

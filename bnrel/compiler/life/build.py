@@ -6,9 +6,15 @@ from dataclasses import replace
 import numpy as np
 
 from bnrel.arrays import Array
-from bnrel.compiler.build import described
+from bnrel.compiler.build import beyond_the_record, described
 from bnrel.compiler.life.assumptions import assumptions_of
-from bnrel.compiler.life.checks import refuse_impossible, refuse_missing_runs, refuse_undefined, warnings_of
+from bnrel.compiler.life.checks import (
+    heights_at_failure,
+    refuse_impossible,
+    refuse_missing_runs,
+    refuse_undefined,
+    warnings_of,
+)
 from bnrel.compiler.life.errors import Share, part_risks, system_bounds, unseen
 from bnrel.compiler.life.layout import Layout
 from bnrel.compiler.life.main_run import histories_of, main_run
@@ -41,7 +47,7 @@ def build_life(problem: Problem, evidence: Sequence[str], asked: Collection[str]
     calls.progress.stage("bringing in the evidence")
     setting = Setting(space, Schedule(problem, findings), updating(space, rng))
     focus = [number for number, part in enumerate(setting.schedule.parts) if part in asked]
-    pilot, layout = _prepared(setting, focus, asked, rng, calls)
+    pilot, layout, heights = _prepared(setting, focus, asked, rng, calls)
     tallies = main_run(setting, pilot, layout, focus, rng, calls)
     for refuse in (refuse_undefined, refuse_missing_runs):
         refuse(tallies.gaps, tallies.ends.sum(0), problem)
@@ -50,7 +56,7 @@ def build_life(problem: Problem, evidence: Sequence[str], asked: Collection[str]
     compiled = Compiled(
         problem.title,
         {node.name: node for node in Nodes(layout, tallies, by_part)},
-        warnings=tuple(dict.fromkeys(warnings_of(setting, tallies, focus))),
+        warnings=tuple(dict.fromkeys([*warnings_of(setting, tallies, focus), *beyond_the_record(problem, heights)])),
         samples_drawn=tallies.lives,
         timeline=_timeline(setting, layout, tallies, by_part),
     )
@@ -59,14 +65,14 @@ def build_life(problem: Problem, evidence: Sequence[str], asked: Collection[str]
 
 def _prepared(
     setting: Setting, focus: Sequence[int], asked: Collection[str], rng: np.random.Generator, calls: Calls
-) -> tuple[Pilot, Layout]:
-    """The pilot's lives are let go of, once they have given the layout."""
+) -> tuple[Pilot, Layout, dict[str, float]]:
+    """The pilot's lives are let go of, once they have given the layout and the wave heights at failure."""
     pilot = run_pilots(setting, focus, rng, calls.progress)
     for lives in pilot.lives:
         refuse_undefined(lives.gaps, lives.ends.sum(0), setting.space.problem)
     refuse_impossible(pilot.lives, setting.space.findings)
     calls.progress.stage("choosing nodes")
-    return pilot._replace(lives=()), layout_of(setting.space, pilot.lives, asked)
+    return pilot._replace(lives=()), layout_of(setting.space, pilot.lives, asked), heights_at_failure(pilot.lives)
 
 
 def _timeline(setting: Setting, layout: Layout, tallies: Tallies, by_part: Array) -> Timeline:

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from bnrel.arrays import TINY, Array
+from bnrel.arrays import TINY, Array, weighted_quantiles
 from bnrel.compiler.life.main_run import WARNED_OF, worst_errors
 from bnrel.compiler.life.tallies import Tallies
 from bnrel.errors import InputError, listed
@@ -35,6 +35,24 @@ def refuse_impossible(batches: Sequence[Lives], findings: Findings) -> None:
         raise InputError(
             f"evidence {quoted(list(findings.texts))} is impossible, or too rare for any simulated life to show it"
         )
+
+
+def heights_at_failure(batches: Sequence[Lives]) -> dict[str, float]:
+    """The median, in the year of the failure, of each wave height that was fitted to a record."""
+    space, weights = batches[0].space, []
+    heights = {name: list[Array]() for name in space.problem.highest_on_record if name in space.problem.variables}
+    for lives in batches if heights else ():
+        for year in lives.years:
+            failed = year.endings.take(year.endings.failed)
+            scores = space.weather(lives.weather[failed.weather], year.number, lives.draws, failed.life)
+            values = year.lasting.aged(year.number, year.number).under(scores, failed.specimen)
+            weights.append(lives.weight[failed.life] * failed.weight)
+            for name, found in heights.items():
+                found.append(np.broadcast_to(values[name], len(failed.life)))
+    if not any(weight.any() for weight in weights):
+        return {}
+    weight, half = np.concatenate(weights), np.array(0.5)
+    return {name: float(weighted_quantiles(np.concatenate(own), weight, half)) for name, own in heights.items()}
 
 
 def refuse_missing_runs(gaps: Gaps, ends: Array, problem: Problem) -> None:
