@@ -167,4 +167,4 @@ class Planner:
             yield f"no failure was seen in the lives {words}, so the cost has no risk in it; see the upper bound"
         for message, bit in setting.judge.warning_bits.items() if setting.judge else ():
             if trial.warned[bit] > NOTABLE_WARNING * failures:
-                yield f"{message}: in over {NOTABLE_WARNING:.0%} of the failures"
+                yield f"{message}: in over {NOTABLE_WARNING:.1%} of the failures"
