@@ -40,7 +40,7 @@ def _of_lines(built: Built) -> Iterator[str]:
     for name, line_type in built.types.items():
         if line_type.chain and line_type.chain.physical().items() & vars(line_type).items():
             link = line_type.chain.link or USUAL_LINK
-            yield f"Where not stated, {name} has the weight and stiffness of {link} chain of its diameter."
+            yield f"Unless the model states them, {name} has the weight and stiffness of {link} chain of its diameter."
         if line_type.storm_stiffness:
             yield f"{name} meets the forces with its static stiffness, and the surge with its storm stiffness."
     if any(built.solver.seabed.gradient):

@@ -28,7 +28,9 @@ def of_method(exposure: Exposure, weather: Weather, vessel: Vessel) -> Iterator[
             "runs wherever the mean wind at its hub is within its curve." if wind.rotor.is_running else "is parked."
         )
     for name, flow in (("wind", weather.wind), ("current", weather.current)):
-        if flow and not flow.heading:
+        if not flow:
+            yield f"There is no {name}."
+        elif not flow.heading:
             yield f"The {name} goes the same way as the waves."
     if weather.current:
         acts = "its areas" if exposure.areas else "the vessel's drag"
