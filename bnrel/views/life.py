@@ -92,7 +92,7 @@ def part_rows(posterior: Posterior) -> list[tuple[str, ...]]:
     for name in sorted(last, key=lambda name: -last[name]["cumulative"]):
         probability, lower, upper = last[name][["cumulative", "lower", "upper"]]
         is_rough = upper > max(ROUGH * lower, LEAST_PROBABILITY)
-        interval = "-" if np.isnan(upper) else "ask for its life" if is_rough else chances(lower, upper)
+        interval = "-" if np.isnan(upper) else "too wide to show" if is_rough else chances(lower, upper)
         rows.append((name, "rough" if is_rough else chance(probability), interval))
     return rows
 

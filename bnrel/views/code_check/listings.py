@@ -91,9 +91,9 @@ def _damaged(cases: Mapping[str, Case], units: Units) -> Listing:
     for lost, case in cases.items():
         if case.stands:
             worst = max(case.lines, key=lambda name: _severity(case.lines[name]))
-            rows.append((lost, worst, *_line_cells(case.lines[worst], units), units.length.show(case.offset)))
+            rows.append((f"{lost} lost", worst, *_line_cells(case.lines[worst], units), units.length.show(case.offset)))
         else:
-            rows.append((lost, "does not hold", *[""] * len(LINE_HEADINGS), ""))
+            rows.append((f"{lost} lost", "does not hold", *[""] * len(LINE_HEADINGS), ""))
     return Listing("With each line lost, the line that is worst off", ("line", *LINE_HEADINGS, "offset"), rows)
 
 
