@@ -20,7 +20,8 @@ import nbformat
 import bnrel
 from bnrel.readers.yaml import as_yaml, parse_yaml
 
-ROOT = Path(__file__).resolve().parents[1]
+SCRIPT = Path(__file__).resolve()
+ROOT = SCRIPT.parents[1]
 
 
 def merged(entries, more):
@@ -34,33 +35,40 @@ def add_to(model, block):
     bnrel.Model.read(model)
 
 
-def run_page(page, folder):
-    shutil.copy(ROOT / "networks/volturnus.dat", folder)
-    program = ""
+def run_page(page):
+    """In the current folder, and in the order in which a reader meets its blocks."""
+    shutil.copy(ROOT / "networks/volturnus.dat", ".")
+    names = {"__name__": "__main__"}
     for language, block in re.findall(r"```(\w+)\n(.*?)```", page.read_text(), re.DOTALL):
         if named := re.fullmatch(r"# (\w+\.\w+)\n(.*)", block, re.DOTALL):
-            Path(folder, named[1]).write_text(named[2])
+            Path(named[1]).write_text(named[2])
         elif added := re.match(r"# added to (\S+)\n", block):
-            add_to(Path(folder, added[1]), block)
+            add_to(Path(added[1]), block)
         elif language == "console":
-            subprocess.run(["bash", "-ec", block], cwd=folder, check=True, stdout=subprocess.DEVNULL)
+            subprocess.run(["bash", "-ec", block], check=True)
         elif language == "python":
-            program += block
-    subprocess.run([sys.executable, "-c", program], cwd=folder, check=True, stdout=subprocess.DEVNULL)
+            exec(block, names)
 
 
 def run(path):
     start = time.perf_counter()
     with tempfile.TemporaryDirectory() as folder:
         if path.suffix == ".md":
-            run_page(path, folder)
+            subprocess.run([sys.executable, SCRIPT, "--here", path], cwd=folder, check=True, stdout=subprocess.DEVNULL)
         else:
             nbclient.execute(nbformat.read(path, 4), cwd=folder, timeout=900)
     print(f"ran {path.relative_to(ROOT)} in {time.perf_counter() - start:.0f} s", flush=True)
 
 
-if __name__ == "__main__":
+def main(names):
     os.environ.setdefault("OMP_NUM_THREADS", "1")
     paths = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), *sorted(ROOT.glob("notebooks/*.ipynb"))]
     with ThreadPoolExecutor(2) as pool:
-        list(pool.map(run, [ROOT / name for name in sys.argv[1:]] or paths))
+        list(pool.map(run, [ROOT / name for name in names] or paths))
+
+
+if __name__ == "__main__":
+    if sys.argv[1:2] == ["--here"]:
+        run_page(Path(sys.argv[2]))
+    else:
+        main(sys.argv[1:])
