@@ -27,9 +27,10 @@ from bnrel.tables.recipe import Recipe
 from bnrel.tables.sample import Sample
 from bnrel.tables.timeline import Timeline
 
-# Version 4 lacks the origin and a design point's directions, version 3 also yearly_damage, version 2 the whole
-# timeline, and version 1 also target_error, samples_drawn, recipe and censored. Their defaults serve.
-VERSION = 5
+# Version 5 lacks the brackets, version 4 also the origin and a design point's directions, version 3 also yearly_damage,
+# version 2 the whole timeline, and version 1 also target_error, samples_drawn, recipe and censored.
+# Their defaults serve.
+VERSION = 6
 MAX_BYTES = 2000 * MEGABYTE  # unpacked
 # The names of these records and of their fields are part of the format: renaming one needs a migration.
 RECORDS: dict[str, Callable[..., Any]] = {

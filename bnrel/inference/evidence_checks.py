@@ -26,6 +26,7 @@ WIDE = 2.0  # upper / lower of an interval that is worth a warning, whatever the
 ALL_BUT_NEVER = 1e-30  # a loss this unlikely is surely meant as an accident, and a measurement is a slip
 USUAL_MISFIT = 15  # the most that a sound measurement takes off the evidence's log-likelihood, however sharp it is
 MOST_QUOTED = 8  # items of evidence or nodes in a message
+TOO_ROUGH = "the tables are too thin or too coarse"
 ADVICE_ON_A_FILE = "; the model or its saved network can be refined for it"
 ADVICE = "; giving it when the model is compiled aims the sampling at it"
 
@@ -70,9 +71,10 @@ def check_evidence(posterior: Posterior) -> list[str]:
         if lower == 0:
             return [f"no sample fails under {quoted}: the probability is zero, or else below {upper:.2g}{advice}"]
         known = f"the failure probability is only known to lie between {lower:.2g} and {upper:.2g}"
-        return [f"the tables are too thin or too coarse under {quoted}: {known}{advice}"]
+        cause = "the solver's runs are too few, or the tables too coarse," if compiled.brackets else TOO_ROUGH
+        return [f"{cause} under {quoted}: {known}{advice}"]
     if error_of_evidence(posterior) > WARNED_OF * tolerance_of(posterior):
-        return [f"the tables are too thin or too coarse under {quoted} to tell how likely that evidence is{advice}"]
+        return [f"{TOO_ROUGH} under {quoted} to tell how likely that evidence is{advice}"]
     return []
 
 
@@ -97,7 +99,7 @@ def check_nodes(answers: SampleAnswers, names: Iterable[str], error: Error = err
         problem += f", in states of probability {likeliest:.2g} or less"
     if not posterior.observations:
         return [f"{problem}; a smaller target_error draws more samples"]
-    return [f"the tables are too thin or too coarse under {_quoted(posterior)}: {problem}{_advice(posterior)}"]
+    return [f"{TOO_ROUGH} under {_quoted(posterior)}: {problem}{_advice(posterior)}"]
 
 
 def check_joint(posterior: Posterior, names: Sequence[str]) -> list[str]:

@@ -3,9 +3,10 @@
 The network keeps the sample that its tables were counted from. That sample answers the same question with no bins
 and no pools, but with a sampling error, which its replicates measure. The interval is the sample's 95% interval,
 stretched to hold the network's answer. So it covers sampling, binning and pooling at once, under any evidence.
+A network of surrogates has two more samples, its brackets, and the interval takes in theirs.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -62,10 +63,31 @@ def widened(compiled: Compiled, observations: Mapping[str, Observation]) -> dict
 def estimate(compiled: Compiled, observations: Mapping[str, Observation]) -> Estimate:
     """Whatever was pruned might have failed, and so raises the upper bound."""
     found = estimate_unpruned(compiled, observations)
-    if all(sample.pruned is None for sample in compiled.samples):
-        return found
-    worst_case = replace(compiled, samples=tuple(map(_with_pruned_failed, compiled.samples)))
-    return replace(found, upper=max(found.upper, estimate_unpruned(worst_case, observations).upper))
+    lower, upper = found.lower, found.upper
+    if any(sample.pruned is not None for sample in compiled.samples):
+        worst_case = replace(compiled, samples=tuple(map(_with_pruned_failed, compiled.samples)))
+        upper = max(upper, estimate_unpruned(worst_case, observations).upper)
+    for bracket, known in brackets_under(compiled, observations):
+        other = estimate_unpruned(bracket, known)
+        usual = found if len(known) == len(observations) else estimate_unpruned(compiled, known)
+        scale = found.probability / usual.probability if usual.probability > 0 else 1.0
+        lower = min(lower, scale * other.lower)
+        if other.probability > 0:  # or else its upper bound only tells how small its sample is
+            upper = max(upper, min(scale * other.upper, 1.0))
+    return replace(found, lower=lower, upper=upper)
+
+
+def brackets_under(
+    compiled: Compiled, observations: Mapping[str, Observation]
+) -> Iterator[tuple[Compiled, dict[str, Observation]]]:
+    """The network with each bracket for its samples, and the observations that those can meet.
+
+    Where they cannot meet all, the surrogates' error is taken to be the same share of the answer as under the rest.
+    """
+    for samples in compiled.brackets:
+        names = {SYSTEM}.union(*(sample.names for sample in samples))
+        known = {name: seen for name, seen in observations.items() if name in names}
+        yield replace(compiled, samples=samples, brackets=()), known
 
 
 def bounds(posterior: Posterior, probability: float, found: Estimate | None = None) -> tuple[float, float]:

@@ -1,6 +1,6 @@
 """An interval for each state of any node, from the network's sample, in the way that ``interval`` has for failure."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -134,7 +134,23 @@ class SampleAnswers:
         possible = self.possible[name]
         if possible.sum() == 1:
             return answer, answer
-        return np.minimum(found.lower, answer), np.maximum(found.upper, answer) * possible
+        ends = [answer, found.lower, found.upper, *self._ends_in_brackets(name, found)]
+        return np.min(ends, 0), np.max(ends, 0).clip(max=1) * possible
+
+    def _ends_in_brackets(self, name: str, found: StateEstimates) -> Iterator[Array]:
+        for bracket, unbracketed in self._brackets:
+            if (other := bracket.states(name)) and (usual := unbracketed.states(name)):
+                scale = (found.probability + TINY) / (usual.probability + TINY)
+                yield from (scale * other.lower, scale * other.upper * (other.probability > 0))
+
+    @cached_property
+    def _brackets(self) -> list[tuple["SampleAnswers", "SampleAnswers"]]:
+        """What each says, and what the network's own samples do under as much of the evidence."""
+        pairs = []
+        for bracket, known in interval.brackets_under(self.posterior.compiled, self.posterior.observations):
+            usual = replace(self.posterior, observations=known)
+            pairs.append((SampleAnswers(replace(usual, compiled=bracket)), SampleAnswers(usual)))
+        return pairs
 
     @cached_property
     def possible(self) -> dict[str, Array]:
@@ -149,7 +165,7 @@ def log_weight_given_evidence(posterior: Posterior, sample: Sample) -> Array:
         return log_weight
     # The system may also have failed in another subsystem than this sample's.
     others = replace(compiled, samples=tuple(other for other in compiled.samples if other is not sample))
-    fails_elsewhere = np.nan_to_num(interval.estimate(others, observations).probability)
+    fails_elsewhere = np.nan_to_num(interval.estimate_unpruned(others, observations).probability)
     fails = np.where(sample.failed, 1.0, fails_elsewhere)
     with np.errstate(divide="ignore"):
         return log_weight + np.log(fails if observations[SYSTEM].says_failed else 1 - fails)

@@ -42,6 +42,8 @@ class Compiled:
     recipe: Recipe | None = None  # None if the ``inputs`` cannot give the model back
     timeline: Timeline | None = None  # of a life
     origin: Origin = field(default_factory=Origin)
+    # Where surrogates stand for slow solvers: the samples again, with their errors away from failure and towards it.
+    brackets: tuple[tuple[Sample, ...], ...] = ()
     # Of a refined network: the observations that its evidence nodes stand for.
     absorbed: Mapping[str, Observation] = field(default_factory=dict, metadata=NOT_SAVED)
 

@@ -10,6 +10,7 @@ from scipy import stats
 from scipy.special import ndtr
 
 import bnrel
+from benchmarks.own_problems import daniels
 from bnrel.api.examples import examples
 from bnrel.api.model import checked_model
 from bnrel.model.checked import saved_problem
@@ -71,6 +72,14 @@ def test_format_version_5_opens_whole_with_its_origin():
     assert origin.settings == "structure.load: 70 kN\n"
     assert network.design_points()[0].directions == {"bar_capacity": -1}
     assert network.failure().probability == pytest.approx(ndtr(-3), rel=0.01)
+
+
+def test_format_version_6_opens_whole_with_its_brackets():
+    """Of three fibres, with one run too few to know that the last configuration collapses."""
+    with pytest.warns(bnrel.BnrelWarning, match="7 runs were not enough"):
+        failure = bnrel.load(Path(__file__).parents[1] / "data" / "version_6.bnrel").failure()
+    assert failure.probability == pytest.approx(daniels(3, 180, 0.2), rel=0.01)
+    assert (failure.lower, failure.upper) == pytest.approx((0, failure.probability))
 
 
 def test_a_saved_network_refines_as_the_original_does(tmp_path):

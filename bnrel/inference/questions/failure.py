@@ -19,8 +19,9 @@ NO_WIDTH = 1e-9  # relative: an interval this narrow is rounding
 class Failure:
     """The probability that ``system`` fails, with its reliability index ``beta``.
 
-    ``lower`` to ``upper`` is a 95% interval for the numerical error: sampling, bins and anything pooled.
-    It says nothing of how true the model is. ``period`` is what the probability refers to, if the model states it.
+    ``lower`` to ``upper`` is a 95% interval for the numerical error: sampling, bins, anything pooled, and any
+    surrogate. It says nothing of how true the model is.
+    ``period`` is what the probability refers to, if the model states it.
     """
 
     probability: float
