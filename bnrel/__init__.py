@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from bnrel.api.strength import strength_factors
     from bnrel.api.studies import meet_target, sweep
     from bnrel.api.survey import survey
-    from bnrel.errors import BnrelWarning, InputError, SolverError
+    from bnrel.errors import BnrelWarning, InputError, RunsNeeded, SolverError
     from bnrel.inference.questions.failure import Failure
     from bnrel.inference.questions.parameter_uncertainty import ParameterUncertainty
     from bnrel.physics.structure import Response, Structure
@@ -43,6 +43,7 @@ __all__ = [
     "Plan",
     "Planning",
     "Response",
+    "RunsNeeded",
     "Solution",
     "SolverError",
     "StormFit",
@@ -79,6 +80,7 @@ _MODULES = {
     "Plan": "api.plan",
     "Planning": "api.plan",
     "Response": "physics.structure",
+    "RunsNeeded": "errors",
     "Solution": "api.solve",
     "SolverError": "errors",
     "Structure": "physics.structure",

@@ -12,7 +12,7 @@ from typing import Annotated, Any
 import typer
 
 import bnrel
-from bnrel.errors import BnrelWarning, InputError, SolverError, excerpt, unknown, within
+from bnrel.errors import BnrelWarning, InputError, RunsNeeded, SolverError, excerpt, unknown, within
 
 app = typer.Typer(
     help="How likely an offshore structure is to fail, how it would fail, and what an observation changes.",
@@ -381,6 +381,9 @@ def main(arguments: list[str] | None = None) -> None:
             warnings.simplefilter("default", BnrelWarning)
             warnings.showwarning = partial(_show_warning, set())
             app(arguments, prog_name="bnrel")
+    except RunsNeeded as needed:
+        print(needed, file=sys.stderr)
+        sys.exit(3)
     except (InputError, SolverError) as error:
         print(f"error: {error}", file=sys.stderr)
         sys.exit(2 if isinstance(error, InputError) else 1)

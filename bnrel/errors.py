@@ -1,8 +1,9 @@
 """What bnrel raises, and what it warns of."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from difflib import get_close_matches
+from pathlib import Path
 
 # A message quotes only the start of what is long.
 LONGEST_TEXT = 200  # characters of an expression, a line or an argument
@@ -17,6 +18,18 @@ class InputError(ValueError):
 
 class SolverError(RuntimeError):
     """A solver found no answer that can be trusted."""
+
+
+class RunsNeeded(Exception):
+    """The compile goes on once some cases have been run elsewhere. ``files`` has how many in each."""
+
+    def __init__(self, files: Mapping[Path, int]) -> None:
+        super().__init__(files)
+        self.files = dict(files)
+
+    def __str__(self) -> str:
+        wanted = " and ".join(f"{count} in {file}" for file, count in self.files.items())
+        return f"runs are needed: {wanted}; fill in their results, or 'crashed', and run this again"
 
 
 class BnrelWarning(UserWarning):

@@ -18,6 +18,9 @@ class DataFiles(Protocol):
     def has(self, name: Path) -> bool:
         """Whether there is such a file, for one that may be left out."""
 
+    def place(self, name: Path) -> Path:
+        """Where the folder is that the model calls by this name, for files that bnrel writes."""
+
 
 @dataclass(frozen=True)
 class Folder:
@@ -38,6 +41,9 @@ class Folder:
     def has(self, name: Path) -> bool:
         return os.path.exists(self.folder / name)  # noqa: PTH110, since Path's raises for a name that is too long
 
+    def place(self, name: Path) -> Path:
+        return self.folder / name
+
 
 @dataclass(frozen=True)
 class Copies:
@@ -56,3 +62,6 @@ class Copies:
 
     def has(self, name: Path) -> bool:
         return name.as_posix() in self.copies
+
+    def place(self, name: Path) -> Path:
+        raise InputError("a saved network may not name a folder")

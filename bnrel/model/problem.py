@@ -65,6 +65,7 @@ class Problem:
     max_samples: int | None
     runs_users_code: bool = False
     max_calls: int | None = None
+    batch_size: int | None = None
     warnings: tuple[str, ...] = ()
     period: str | None = None
     notes: tuple[str, ...] = ()

@@ -29,6 +29,7 @@ from bnrel.model.planning.entries import read_plan
 from bnrel.model.problem import Problem
 from bnrel.model.quantities.terms import Quantity, Scope, Term
 from bnrel.model.slips import likely_slips
+from bnrel.model.slow import check_runs_elsewhere
 from bnrel.model.structures.assembly import Storms, StructuralSystem
 from bnrel.model.structures.types import read_structure
 from bnrel.model.variables.distributions import Distribution, is_distribution
@@ -71,6 +72,7 @@ class ModelEntries(Entries):
     target_error: Annotated[float, Field(gt=0, lt=1)] = 0.01
     max_samples: Annotated[int, Field(ge=1000)] | None = None
     max_calls: Annotated[int, Field(ge=1)] | None = None
+    batch_size: Annotated[int, Field(ge=1, strict=True)] | None = None
 
 
 def read_problem(entries: Mapping[str, Any], files: DataFiles) -> Problem:
@@ -104,6 +106,7 @@ def read_problem(entries: Mapping[str, Any], files: DataFiles) -> Problem:
         max_samples=model.max_samples,
         runs_users_code=scope.runs_users_code,
         max_calls=model.max_calls,
+        batch_size=model.batch_size,
         warnings=tuple(dict.fromkeys(scope.warnings)),
         period=model.period,
         notes=_notes(model, structure, scope),
@@ -129,6 +132,7 @@ def read_problem(entries: Mapping[str, Any], files: DataFiles) -> Problem:
     if scope.has_life:
         problem = _with_life(problem, scope.years, model.installed)
     _check_names(problem)
+    check_runs_elsewhere(problem)
     if model.plan is not None:
         problem = replace(problem, plan=read_plan(model.plan, problem, scope), used=frozenset(scope.used))
     with within("keep"):

@@ -182,6 +182,11 @@ class Renamed:
         return {name: named[other] for name, other in zip(self.term.names, self.names, strict=True)}
 
 
+def original(entry: Any) -> Any:
+    """Without any renaming."""
+    return original(entry.term) if isinstance(entry, Renamed) else entry
+
+
 def branches_of(margin: Term) -> Sequence[Term]:
     """The margins of which this one is the least, as far as can be told."""
     if isinstance(margin, Renamed):

@@ -15,6 +15,7 @@ from bnrel.model.quantities.expressions import Expression
 from bnrel.model.quantities.terms import Formula, Scope, Term
 from bnrel.model.quantities.units import LENGTH
 from bnrel.model.structures.assembly import Assembly, Gauge, StructuralSystem, StructureEntries
+from bnrel.model.structures.elsewhere import ElsewhereEntries
 from bnrel.model.structures.mooring.entries import MooringEntries
 from bnrel.model.structures.own_solver import OwnSolverEntries
 from bnrel.model.structures.response_table import TableEntries
@@ -29,6 +30,7 @@ STRUCTURES: dict[str, type[StructureEntries]] = {
     "truss": TrussEntries,
     "table": TableEntries,
     "python": OwnSolverEntries,
+    "elsewhere": ElsewhereEntries,
 }
 
 

@@ -13,6 +13,7 @@ from bnrel.model.quantities.terms import Quantity, Renamed, Scope, Term, Values,
 from bnrel.model.quantities.units import FORCE, KILONEWTON, Unit
 from bnrel.model.variables.cracks import crack_variable
 from bnrel.model.variables.distributions import Distribution, is_distribution, parse_distribution
+from bnrel.model.variables.elsewhere import result_elsewhere
 from bnrel.model.variables.long_term import GumbelFit
 from bnrel.model.variables.responses import response_variables, tendon_variable
 
@@ -70,7 +71,7 @@ def read_variables(entries: Mapping[str, Any], responses: Mapping[str, Any], sco
             for own_name, own in _with_any_parameters(name, entry, scope).items():
                 if own_name != name and own_name in places:
                     raise InputError(f"its parameter {own_name} collides with a variable of that name")
-                parsed[own_name] = GumbelFit.parse(own) if _has_key(own, "fit") else parse_variable(own)
+                parsed[own_name] = _parsed(own_name, own, scope)
                 places[own_name] = places[name]
     for response, entry in responses.items():
         with within(f"responses.{response}"):
@@ -143,6 +144,13 @@ def _customary(unit: Unit, scope: Scope) -> Unit:
 
 def _has_key(entry: Any, key: str) -> bool:
     return isinstance(entry, Mapping) and key in entry
+
+
+def _parsed(name: str, entry: Any, scope: Scope) -> Parsed:
+    """Some kinds can be stated only under ``variables``."""
+    if _has_key(entry, "runs"):
+        return result_elsewhere(name, entry, scope)
+    return GumbelFit.parse(entry) if _has_key(entry, "fit") else parse_variable(entry)
 
 
 def _with_any_parameters(name: str, entry: Any, scope: Scope) -> Mapping[str, Any]:
