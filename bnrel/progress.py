@@ -26,6 +26,10 @@ class Progress:
     def elapsed(self) -> float:
         return monotonic() - self._start
 
+    def afresh(self) -> "Progress":
+        """On the same display, for work of another pace."""
+        return Progress(self._display)
+
     def foresee(self, seconds: float, advice: str) -> None:
         """Warn at once, and only once, if the work that is left may take hours."""
         if seconds > HOUR and not self._has_warned:

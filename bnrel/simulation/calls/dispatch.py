@@ -88,8 +88,13 @@ class DispatchedFunction:
             self.calls.spend(count + CHECKS * math.ceil(count / FUNCTION_TASK))
             results += self.job.run(inputs, count, FUNCTION_TASK)
         elif count > 0:
-            self.calls.spend(count)
-            results += self.one_by_one.run(inputs, count, 1 if self.calls.executor or self.calls.cache else LOCAL_TASK)
+            results.append({"values": self.each(inputs, count)})
+        return stacked([result["values"] for result in results])
+
+    def each(self, inputs: Values, count: int) -> Array:
+        """Its values, from one call for each case and no more."""
+        self.calls.spend(count)
+        results = self.one_by_one.run(inputs, count, 1 if self.calls.executor or self.calls.cache else LOCAL_TASK)
         return stacked([result["values"] for result in results])
 
 
