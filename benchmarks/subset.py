@@ -1,6 +1,7 @@
-"""OpenTURNS' subset sampling on a public problem, with 10,000 samples at each level."""
+"""OpenTURNS' subset sampling, with 10,000 samples at each level, and its FORM, on a public problem."""
 
 import re
+from contextlib import suppress
 
 import openturns as ot
 
@@ -14,13 +15,38 @@ MARGINALS = {
 }
 
 
+def formula_of(problem):
+    formula = re.sub(r"\bpi\b", "pi_", problem.margin.replace("**", "^").replace("where", "if"))
+    return ot.SymbolicFunction(problem.names, [formula])
+
+
+def failure_of(problem, margin):
+    inputs = ot.RandomVector(ot.JointDistribution([MARGINALS[family](a, b) for family, a, b in problem.variables]))
+    return ot.ThresholdEvent(ot.CompositeRandomVector(margin, inputs), ot.Less(), 0.0)
+
+
+def form(problem):
+    """The probability, or None, and the calls. The margin is a black box, so its gradient takes calls too.
+
+    Abdo-Rackwitz goes first, and COBYLA where that does not converge.
+    """
+    formula, calls = formula_of(problem), []
+    margin = ot.PythonFunction(len(problem.names), 1, lambda x: calls.append(x) or formula(x))
+    event = failure_of(problem, margin)
+    for solver in (ot.AbdoRackwitz(), ot.Cobyla()):
+        solver.setStartingPoint(event.getAntecedent().getDistribution().getMean())
+        algorithm = ot.FORM(solver, event)
+        with suppress(RuntimeError, TypeError):
+            algorithm.run()
+            return algorithm.getResult().getEventProbability(), len(calls)
+    return None, len(calls)
+
+
 def subset_sampling(problem, seed):
     """The probability, and the calls that it took. The margin runs as OpenTURNS' own compiled formula."""
     ot.RandomGenerator.SetSeed(seed)
-    formula = re.sub(r"\bpi\b", "pi_", problem.margin.replace("**", "^").replace("where", "if"))
-    margin = ot.SymbolicFunction(problem.names, [formula])
-    inputs = ot.RandomVector(ot.JointDistribution([MARGINALS[family](a, b) for family, a, b in problem.variables]))
-    algorithm = ot.SubsetSampling(ot.ThresholdEvent(ot.CompositeRandomVector(margin, inputs), ot.Less(), 0.0))
+    margin = formula_of(problem)
+    algorithm = ot.SubsetSampling(failure_of(problem, margin))
     algorithm.setMaximumOuterSampling(100)
     algorithm.setBlockSize(100)
     algorithm.run()

@@ -22,6 +22,7 @@ from bnrel.formats.xdsl_reader import read_xdsl
 from bnrel.inference.interval import binning_error
 from bnrel.inference.posterior import Posterior
 from bnrel.model.checked import CheckedModel
+from bnrel.model.slow import is_learned
 from bnrel.model.timed_evidence import parse_timed, parse_timeless
 from bnrel.progress import progress_bar
 from bnrel.readers.kinds import is_xdsl
@@ -78,11 +79,15 @@ def compile(
         calls = Calls(executor, _folder(Path(cache)) if cache else None, problem.max_calls, bar)
         if problem.life:
             compiled = build_life(problem, sorted(texts), (), calls)
+        elif is_learned(problem):
+            from bnrel.compiler.learned import build_learned  # which needs scikit-learn, and so is slow to import
+
+            compiled = build_learned(problem, evidence, calls, binning_error)
         else:
             compiled = build(problem, evidence, calls, binning_error)
-    compiled = replace(
-        compiled, inputs=as_yaml(checked.entries), given=texts, recipe=_recipe(checked), origin=origin_of(checked)
-    )
+    origin = origin_of(checked)
+    origin = replace(origin, checksums={**origin.checksums, **compiled.origin.checksums})  # with those of any runs
+    compiled = replace(compiled, inputs=as_yaml(checked.entries), given=texts, recipe=_recipe(checked), origin=origin)
     # A budget of calls is for the whole analysis, so a network that has one is never compiled again.
     refiner = None if problem.max_calls else Refiner(compiled, problem, calls.cache, progress)
     return _opened(compiled, refiner, texts)

@@ -55,7 +55,7 @@ def build(problem: Problem, evidence: Sequence[Evidence], calls: Calls, binning_
     last_error = np.inf
     # In a sea, a second main run is too dear, and finer bins would not serve evidence: a refinement does.
     for fineness in FINENESS[:1] if problem.storms else FINENESS:
-        tables = _tables(problem, pilots, fineness, rng, calls)
+        tables = tables_of(problem, pilots, fineness, rng, calls)
         attempt = _checked(tables, {} if problem.storms else observations, binning_error)
         accepted = max(ACCEPTED_OF_TARGET * problem.target_error, ACCEPTED_OF_NOISE * attempt.noise)
         if attempt.error <= accepted or attempt.error > STALLED * last_error or problem.max_calls:
@@ -86,7 +86,7 @@ def pilots_of(problem: Problem, subsystems: Sequence[Subsystem], rng: np.random.
     return pilots
 
 
-def _tables(
+def tables_of(
     problem: Problem, pilots: Sequence[Pilot], fineness: float, rng: np.random.Generator, calls: Calls
 ) -> Compiled:
     sample_rows = max(SAMPLE_ROWS // len(pilots), FEWEST_SAMPLE_ROWS)
