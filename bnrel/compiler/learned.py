@@ -28,6 +28,7 @@ from bnrel.tables.origin import Origin
 from bnrel.tables.sample import Sample
 
 BRACKET_SHIFT = 2.0  # standard deviations
+BRACKET_SAMPLES = 200_000  # at most: a shifted surrogate can be too ragged to reach the target_error soon
 
 
 def build_learned(
@@ -40,6 +41,7 @@ def build_learned(
         parts, quick = learnt.parts, Calls(progress=calls.progress.afresh())
         compiled = build(with_surrogates(problem, parts), evidence, quick, binning_error)
         shaped = shaped.keeping(name for name in compiled.nodes if name in shaped.variables)
+        shaped = replace(shaped, max_samples=min(shaped.max_samples or BRACKET_SAMPLES, BRACKET_SAMPLES))
         shifted = [with_surrogates(shaped, parts, shift) for shift in (-BRACKET_SHIFT, BRACKET_SHIFT)]
         brackets = tuple(_bracket(each, observations, compiled, quick) for each in shifted)
     compiled = replace(compiled, brackets=brackets)
