@@ -22,7 +22,7 @@ from bnrel.formats.xdsl_reader import read_xdsl
 from bnrel.inference.interval import binning_error
 from bnrel.inference.posterior import Posterior
 from bnrel.model.checked import CheckedModel
-from bnrel.model.slow import is_learned
+from bnrel.model.slow import is_learned, obstacle
 from bnrel.model.timed_evidence import parse_timed, parse_timeless
 from bnrel.progress import progress_bar
 from bnrel.readers.kinds import is_xdsl
@@ -76,7 +76,7 @@ def compile(
     if executor and hasattr(executor, "get_executor"):  # a Dask client
         executor = executor.get_executor()
     with within(checked.file), progress_bar(progress) as bar:
-        calls = Calls(executor, _folder(Path(cache)) if cache else None, problem.max_calls, bar)
+        calls = Calls(executor, _folder(Path(cache)) if cache else None, problem.max_calls, bar, obstacle(problem))
         if problem.life:
             compiled = build_life(problem, sorted(texts), (), calls)
         elif is_learned(problem):

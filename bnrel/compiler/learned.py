@@ -14,13 +14,15 @@ from bnrel.arrays import normalised_weights
 from bnrel.compiler.build import BinningError, build, pilots_of, tables_of
 from bnrel.compiler.evidence import shaped_by
 from bnrel.compiler.selection import with_few_variables_kept
+from bnrel.errors import InputError
 from bnrel.figures import chances, percent
-from bnrel.model.evidence import Evidence
+from bnrel.model.evidence import Evidence, says_removed
 from bnrel.model.problem import Problem
 from bnrel.probability.observation import Observation
 from bnrel.simulation.calls.jobs import Calls
 from bnrel.simulation.subsystem import independent_subsystems
 from bnrel.simulation.surrogates.learning import MOST_RUNS, Learnt, learn
+from bnrel.simulation.surrogates.process import FOR_HUGE, HUGE
 from bnrel.simulation.surrogates.runs import Runs
 from bnrel.simulation.surrogates.slow_parts import with_surrogates
 from bnrel.tables.compiled import Compiled
@@ -34,6 +36,10 @@ BRACKET_SAMPLES = 200_000  # at most: a shifted surrogate can be too ragged to r
 def build_learned(
     problem: Problem, evidence: Sequence[Evidence], calls: Calls, binning_error: BinningError
 ) -> Compiled:
+    for item in filter(says_removed, evidence):  # now, and not once all the runs are made
+        raise InputError(
+            f"evidence '{item.text}': a network of surrogates is compiled only once; set structure.removed"
+        )
     shaped, observations = shaped_by(with_few_variables_kept(problem), evidence)
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Predicted variances smaller than 0")  # by rounding
@@ -103,12 +109,18 @@ def _probability(samples: Sequence[Sample]) -> float:
 
 
 def _doubts_of(runs: Runs) -> Iterator[str]:
+    done = runs.results[~runs.crashed]
     if crashed := int(runs.crashed.sum()):
         yield (
             f"{runs.name}: {crashed} of its {len(runs)} runs crashed or gave NaN, and were left out; "
             "if a crash means failure, give a result that says so"
         )
-    if not runs.flags and not np.ptp(runs.results[~runs.crashed], axis=0).all():
+    if huge := int((np.abs(runs.results) >= HUGE).any(1).sum()):
+        yield (
+            f"{runs.name}: {huge} of its {len(runs)} runs gave an infinite result, which counts as {FOR_HUGE:g} times "
+            "the largest of the others; a finite one is learned better"
+        )
+    if not runs.flags and (done == done[0]).all(0).any():
         yield f"{runs.name}: every run gave the same result, so nothing is known of where it would differ"
     for message, count in runs.cautions.items():
         if count:

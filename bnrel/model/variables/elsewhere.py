@@ -43,4 +43,6 @@ def result_elsewhere(name: str, entry: Mapping[str, Any], scope: Scope) -> Resul
 
 
 def refuse_to_run(*arguments: Any, **named: Any) -> NoReturn:
-    raise InputError("what is run elsewhere has no answer here but in a compile, and only if some input is random")
+    raise InputError(
+        "bnrel cannot solve what is run elsewhere; it can only compile it, and only if some input is random"
+    )

@@ -48,6 +48,7 @@ class Calls:
     cache: Path | None = None
     budget: int | None = None
     progress: Progress = field(default_factory=Progress)
+    obstacle: str = ""  # to learning surrogates, which would need fewer
     made: int = 0
     usual: float = USUAL_CALLS
 
@@ -61,7 +62,8 @@ class Calls:
 
     def spend(self, count: int) -> None:
         if count > self.left:
-            raise BudgetSpent(f"max_calls: {self.budget:,} calls are too few to search for failure; raise it")
+            why = f" (no surrogate is learned, since {self.obstacle})" if self.obstacle else ""
+            raise BudgetSpent(f"max_calls: {self.budget:,} calls are too few to search for failure; raise it{why}")
         self.made += count
 
 

@@ -22,7 +22,7 @@ CANDIDATES = 500  # of one pool, at most
 CLOSED_BY_A_RUN = 0.3  # the share of the doubt that a run is taken to remove, where no process can tell
 LEAST_VARIANCE = 1e-9  # of the first, below which a candidate is as good as run
 AT_HAND = 0.1  # standard deviations of the cases
-CONFIRMING, AMONG = 5, 2.0  # runs among the failures, which is within so many times their spacing of one
+CONFIRMING, AMONG = 5, 2.0  # runs among the cases of an event, which is within so many times their spacing of one
 
 
 class Pool(NamedTuple):
@@ -122,16 +122,16 @@ def far_from(known: Array, cases: Array) -> Array:
     return np.asarray(ByDistance(cases, 1.0, known).distance > AT_HAND)
 
 
-def confirming(failures: Array, known: Array) -> list[Array]:
+def confirming(cases: Array, known: Array) -> list[Array]:
     """Some of these cases, unless enough ``known`` ones lie among them. However sure, an extrapolation is none."""
-    failures = failures[np.sort(np.unique(failures, axis=0, return_index=True)[1])]
-    if len(failures) < 2:
-        return list(failures)
-    scaling = Scaling.of(failures)
-    tree = KDTree(scaling.scaled(failures))
+    cases = cases[np.sort(np.unique(cases, axis=0, return_index=True)[1])]
+    if len(cases) < 2:
+        return list(cases)
+    scaling = Scaling.of(cases)
+    tree = KDTree(scaling.scaled(cases))
     spacing = np.median(tree.query(tree.data, [2])[0])
     among = np.count_nonzero(tree.query(scaling.scaled(known))[0] <= AMONG * spacing)
-    return list(failures[: max(CONFIRMING - among, 0)])
+    return list(cases[: max(CONFIRMING - among, 0)])
 
 
 def _chooser(pool: Pool, parts: Sequence[Candidates], rng: np.random.Generator) -> ByCovariance | ByDistance | None:

@@ -144,7 +144,7 @@ class RunFolder:
 
 @dataclass(frozen=True)
 class StructureFolder(RunFolder):
-    """Its ``inputs`` are the loads. Its ``results`` are each component's demand, and perhaps the offset."""
+    """Its ``inputs`` are the loads. Its ``results`` are the offset, and each component's demand."""
 
     components: tuple[str, ...]
 
@@ -173,7 +173,7 @@ class StructureFolder(RunFolder):
             return [0.0] * self._result_width
         lost = row.lost(self.components)
         demands = [0.0 if i in lost else row.number(name) for i, name in enumerate(self.components)]
-        return [1.0, abs(row.number(OFFSET)) if OFFSET in self.results else 0.0, *demands]
+        return [1.0, abs(row.number(OFFSET)), *demands]
 
     def _cells(self, case: Array) -> list[str]:
         lost = " + ".join(name for name, is_lost in zip(self.components, case, strict=False) if is_lost)

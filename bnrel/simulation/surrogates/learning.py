@@ -127,12 +127,13 @@ def _next_batch(
 
 
 def _confirming(part: SlowPart, survey: Survey) -> list[Array]:
-    """A structure needs none: it is never taken to stand beyond its runs."""
-    for values in survey.failures:
-        if not part.runs.flags and values.keys() >= set(part.names):
+    found: list[Array] = []
+    for values in survey.examples:
+        if values.keys() >= set(part.names):
             cases = part.cases(values, EXAMPLES)
-            return confirming(cases[np.isfinite(cases).all(1)], part.runs.cases)
-    return []
+            known = np.vstack([part.runs.cases[part.runs.like(cases[0])], *found])
+            found += confirming(cases[np.isfinite(cases).all(1)], known)
+    return found
 
 
 def _run(parts: Sequence[SlowPart], batch: Iterable[Sequence[Array]]) -> bool:

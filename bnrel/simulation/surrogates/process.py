@@ -28,12 +28,20 @@ OPTIMISER_STEPS = 30
 FIRST_LENGTH, SHORTEST_LENGTH = 2.0, 0.05
 LONGEST_LENGTH = 3.0  # times the runs for each input: a few runs may not claim that the response is very smooth
 VARIANCES, FIRST_NOISE, NOISES = (1e-2, 1e4), 1e-4, (1e-8, 0.3)
+EXTRAPOLATION = 0.25  # added to the error for each by which a case lies beyond all the runs, however smooth they are
+FURTHEST = 10.0  # that is counted
 
+NARROW = 1e-3  # of a constant column's value, in place of its spread
+HUGE, FOR_HUGE = 1e100, 100.0  # a result beyond the first counts as so many times the largest of the others
+LARGEST_WARPED = 100.0  # whose hyperbolic sine can still be squared
 CHUNK = 2048  # cases that are predicted at once
 
 
 class Scaling(NamedTuple):
-    """To columns with a mean of 0 and a standard deviation of 1. A constant column has no ``spread``."""
+    """To columns with a mean of 0 and a standard deviation of 1.
+
+    A constant column has no ``spread``, and any other value in it lies very far away.
+    """
 
     centre: Array
     spread: Array
@@ -43,7 +51,8 @@ class Scaling(NamedTuple):
         return cls(table.mean(0), np.where(np.ptp(table, axis=0) > 0, table.std(0), 0.0))
 
     def scaled(self, table: Array) -> Array:
-        return np.asarray((table - self.centre) / np.where(self.spread > 0, self.spread, np.inf))
+        narrow = NARROW * np.where(self.centre == 0, 1.0, np.abs(self.centre))
+        return np.asarray((table - self.centre) / np.where(self.spread > 0, self.spread, narrow))
 
     def unscaled(self, table: Array) -> Array:
         return np.asarray(self.centre + self.spread * table)
@@ -76,6 +85,9 @@ class Process:
             return [self.mean(cases)] * len(shifts)
         parts = [self.regressor.predict(chunk, return_std=True) for chunk in self._chunks(cases)]
         mean, std = (np.concatenate(own).reshape(len(cases), -1) for own in zip(*parts, strict=True))
+        scaled, runs = self.inputs.scaled(cases), self.regressor.X_train_
+        beyond = np.linalg.norm(scaled - scaled.clip(runs.min(0), runs.max(0)), axis=1, keepdims=True)
+        std = np.hypot(std, EXTRAPOLATION * np.minimum(beyond, FURTHEST))
         return [self._result(mean + shift * std) for shift in shifts]
 
     def covariance(self, cases: Array) -> Array:
@@ -89,11 +101,14 @@ class Process:
 
     def _result(self, scaled: Array) -> Array:
         warped = self.results.unscaled(scaled)
-        return warped if self.knee is None else self.knee * np.sinh(warped)
+        return warped if self.knee is None else self.knee * np.sinh(warped.clip(-LARGEST_WARPED, LARGEST_WARPED))
 
 
 def fit_process(cases: Array, results: Array, last: Process | None = None) -> Process:
     """From (runs, inputs) and (runs, results). The ``last`` fit, to fewer runs, is where the search starts."""
+    largest = np.where(np.abs(results) < HUGE, np.abs(results), 0.0).max(0)
+    limit = FOR_HUGE * np.where(largest > 0, largest, 1.0)
+    results = results.clip(-limit, limit)
     if last and len(cases) < CHOOSE_AGAIN * last.chosen_on:
         return replace(_fitted(cases, results, last.form, last), chosen_on=last.chosen_on)
     fits = [_fitted(cases, results, Form(*form), None) for form in product(SMOOTHNESS, WARP_QUANTILES)]

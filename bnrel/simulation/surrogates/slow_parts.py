@@ -9,6 +9,7 @@ import numpy as np
 
 from bnrel.arrays import Array
 from bnrel.model.problem import Problem
+from bnrel.model.quantities.expressions import Expression
 from bnrel.model.quantities.terms import Term, Values, original
 from bnrel.model.quantities.units import LENGTH
 from bnrel.model.run_tables import OFFSET
@@ -26,6 +27,7 @@ from bnrel.simulation.surrogates.runs import Runs
 from bnrel.simulation.surrogates.structures import LearnedSolver, structure_cases, structure_results
 
 THE_STRUCTURE = "the structure"
+SAME_CONSTANT = 1e-4  # relative, by which a user may have rounded it
 
 
 class SlowFunction:
@@ -42,7 +44,7 @@ class SlowFunction:
     def refit(self) -> None:
         done = ~self.runs.crashed
         for result, column in enumerate(self.runs.results[done].T):
-            self.processes[result] = fit_process(self.runs.cases[done], _finite(column), self.processes.get(result))
+            self.processes[result] = fit_process(self.runs.cases[done], column[:, None], self.processes.get(result))
 
     def placed_in(self, problem: Problem) -> Problem:
         learned = {
@@ -121,16 +123,27 @@ def _slow_function(terms: dict[str, Term], problem: Problem, calls: Calls) -> Sl
     inputs = {stated: problem.units[own] for stated, own in zip(first.names, terms[name].names, strict=True)}
     results = {own.heading: own.unit for own in map(original, terms.values())}
     runs = RunFolder(first.folder, inputs, results).runs(" and ".join(results))
+    runs = _at_constants(runs, [Expression.parse(own) for own in terms[name].names], problem)
     return SlowFunction(runs, terms, {name: list(results).index(original(own).heading) for name, own in terms.items()})
 
 
 def _runs_in(folder: Path, problem: Problem) -> Runs:
-    """The offset is asked for only if the structure can fail by it."""
     assert problem.structure
     loads = {name: problem.unit_of_load(name) for name in problem.structure.loads}
     results = {name: strength.unit for name, strength in zip(problem.components, problem.strengths, strict=True)}
-    offset = {OFFSET: LENGTH} if np.isfinite(problem.structure.max_offset) else {}
-    return StructureFolder(folder, loads, offset | results, problem.components).runs(THE_STRUCTURE)
+    runs = StructureFolder(folder, loads, {OFFSET: LENGTH, **results}, problem.components).runs(THE_STRUCTURE)
+    return _at_constants(runs, list(problem.structure.loads.values()), problem)
+
+
+def _at_constants(runs: Runs, inputs: list[Term], problem: Problem) -> Runs:
+    """Only those of the runs in which each constant input had the value that it has now."""
+    for column, term in enumerate(inputs, runs.flags):
+        if problem.constants.keys() >= set(term.names):
+            value = float(term(problem.constants))
+            applies = np.isclose(runs.cases[:, column], value, rtol=SAME_CONSTANT, atol=0)
+            runs = replace(runs, cases=runs.cases[applies], results=runs.results[applies])
+            runs.cases[:, column] = value
+    return runs
 
 
 def _call_function(function: DispatchedFunction, cases: Array) -> Array:
@@ -153,9 +166,3 @@ def _runs_of_solver(assembly: Assembly, calls: Calls) -> Runs:
     inputs, results = count + max(len(assembly.loads), 1), DEMANDS + count * assembly.modes
     runs = Runs(THE_STRUCTURE, solve, np.zeros((0, inputs)), np.zeros((0, results)), flags=count)
     return runs
-
-
-def _finite(results: Array) -> Array:
-    """As a column. An infinite result counts as the largest in size of the others."""
-    largest = np.abs(results[np.isfinite(results)]).max(initial=0.0) or 1.0
-    return results.clip(-largest, largest)[:, None]

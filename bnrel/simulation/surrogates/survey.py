@@ -18,7 +18,7 @@ from bnrel.model.problem import Problem
 from bnrel.model.quantities.terms import Values
 from bnrel.probability.observation import Observation
 from bnrel.simulation.outcomes import Outcomes
-from bnrel.simulation.pilot_runs import WeightedSample, run_pilots
+from bnrel.simulation.pilot_runs import WeightedSample, run_pilots, samples_of
 from bnrel.simulation.subsystem import Subsystem, independent_subsystems
 from bnrel.simulation.surrogates.batches import Candidates, Doubt, Pool
 from bnrel.simulation.surrogates.functions import ShiftedMargin
@@ -27,7 +27,7 @@ from bnrel.simulation.surrogates.structures import LearnedSolver
 LIMIT_STATE_EFFORT = 0.25  # of a compile's pilot runs
 BEYOND_REACH = 0.003  # of the failure probability: the chance that one variable lies beyond all the runs
 LEAST_REACH, GREATEST_REACH = 3.5, 7.0  # normal scores
-EXAMPLES = 100  # of the failures
+EXAMPLES = 100  # of each event
 
 
 @dataclass(frozen=True)
@@ -35,13 +35,13 @@ class Survey:
     """``doubt`` is the share of the failures, or of those under the evidence if that is more.
 
     No run is wanted in which a variable is further out than the ``reach``, unless the evidence puts it there.
-    ``failures`` has the variables' values at some, for each subsystem that has a notable share of them.
+    ``examples`` are the variables' values at some of each subsystem's failures, and at some cases of its evidence.
     """
 
     doubt: float
     reach: float
     pools: dict[Pool, list[Candidates]]
-    failures: list[Values]
+    examples: list[Values]
 
 
 def surveyed(worst: Problem, observations: Mapping[str, Observation], rng: np.random.Generator) -> Survey:
@@ -66,6 +66,9 @@ def surveyed(worst: Problem, observations: Mapping[str, Observation], rng: np.ra
     for pilot in pilots:
         if sample := pilot.failure_given_evidence.sample:
             doubt = max(doubt, _add_candidates(pools, pilot.subsystem, sample, np.inf))
+        for sample in samples_of([pilot.evidence, pilot.failure_given_evidence]):
+            rows = rng.choice(len(sample.weight), EXAMPLES, p=sample.weight)
+            examples.append(_values(pilot.subsystem, sample.outcomes, rows))
     return Survey(doubt, reach, pools, examples)
 
 

@@ -124,7 +124,7 @@ def test_wrong_cautions_are_not_blamed_on_the_demands():
 
 def test_a_budget_too_small_is_refused_where_nothing_can_be_learned():
     springs = {"type": "springs", "load": "load", "components": {"a": {"stiffness": 1, "capacity": 9}}}
-    with pytest.raises(bnrel.InputError, match="max_calls: 100 calls are too few"):
+    with pytest.raises(bnrel.InputError, match=r"max_calls: 100 calls are too few.*the structure reads load"):
         compiled(variables=BAR["variables"] | {"load": lambda s: 2 * s}, structure=springs, max_calls=100)
 
 

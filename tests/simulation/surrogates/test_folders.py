@@ -89,6 +89,22 @@ def test_runs_that_the_user_had_already_do_not_stand_for_a_wide_search(model):
         bnrel.compile(model)
 
 
+@pytest.mark.parametrize("is_structure", [False, True])
+def test_runs_at_another_value_of_a_constant_are_set_aside(tmp_path, is_structure):
+    entries = {"variables": {"x": normal(0, 1), "d": 1.3}, "max_calls": 9}
+    if is_structure:
+        own = {"components": {"t": {"capacity": "9 N"}}, "load": {"x": "x", "d": "d"}}
+        entries["structure"] = {"type": "elsewhere", "runs": str(tmp_path)} | own
+    else:
+        entries["variables"]["t"] = {"runs": str(tmp_path), "inputs": ["x", "d"], "unit": "N"}
+        entries["limit_states"] = {"g": "t"}
+    rows = [f"intact,0,{x / 10},1,{x + 50}" for x in range(-40, 41)]
+    (tmp_path / "old.csv").write_text("\n".join(["lost,offset [m],x,d,t [N]", *rows]))
+    with pytest.raises(bnrel.RunsNeeded, match="needed: 9 in"):
+        bnrel.compile(bnrel.Model(**entries))
+    assert ",0,1.3," in (tmp_path / "batch_01.csv").read_text()
+
+
 def test_results_may_come_in_another_file_and_in_other_units(tmp_path):
     runs = runs_in(tmp_path, asked=HEADER + "1,2.5,\n2,3,\n", mine="Tension (MN),hs [cm]\n1.5,250\n2,300\n")
     assert runs.cases.tolist() == [[2.5], [3]] and runs.results.tolist() == [[1.5e6], [2e6]]
@@ -125,10 +141,11 @@ def test_a_wrong_file_is_refused_and_left_as_it_is(tmp_path, text, message):
 
 
 def test_a_structures_runs_need_every_demand_but_those_of_the_lost(tmp_path):
-    folder, header = StructureFolder(tmp_path, {}, {"a": KILONEWTON, "b": KILONEWTON}, ("a", "b")), "lost,a [N],b [N]\n"
-    (tmp_path / "a.csv").write_text(header + "intact,1,2\na,,3\na + b,collapsed,\n")
-    assert folder.runs("").results.tolist() == [[1, 0, 1, 2], [1, 0, 0, 3], [0, 0, 0, 0]]
-    for row, message in [("intact,1,", "b: '' is not a number"), ("intact,-1,2", "on a are all negative")]:
+    folder = StructureFolder(tmp_path, {}, {"offset": LENGTH, "a": KILONEWTON, "b": KILONEWTON}, ("a", "b"))
+    header = "lost,offset [m],a [N],b [N]\n"
+    (tmp_path / "a.csv").write_text(header + "intact,4,1,2\na,-5,,3\na + b,collapsed,,\n")
+    assert folder.runs("").results.tolist() == [[1, 4, 1, 2], [1, 5, 0, 3], [0, 0, 0, 0]]
+    for row, message in [("intact,0,1,", "b: '' is not a number"), ("intact,0,-1,2", "on a are all negative")]:
         (tmp_path / "a.csv").write_text(header + row)
         with pytest.raises(bnrel.InputError, match=message):
             folder.runs("")
@@ -167,7 +184,7 @@ def test_a_wrong_model_is_refused_before_any_run_is_asked_for(model, overrides, 
 def test_a_structure_run_elsewhere(tmp_path):
     def demands(row):
         left = 2 if row[1] == "intact" else 1 - row[1].count("+")
-        return [float(row[2]) / left] * 2 if left else ["collapsed", ""]
+        return [0, *[float(row[2]) / left] * 2] if left else ["collapsed", "", ""]
 
     components = {name: {"capacity": lognormal("100 kN", 0.2)} for name in "ab"}
     load = {"pull": {"dist": "lognormal", "median": "100 kN", "log_std": 0.15}}

@@ -103,6 +103,25 @@ def test_runs_go_where_the_evidence_puts_failure():
 
 
 @pytest.mark.slow
+@pytest.mark.filterwarnings("ignore:.*not enough", "ignore:.*too coarse")
+@pytest.mark.parametrize("given", ["x > 5", "x = 5.5"])
+def test_runs_are_made_under_evidence_that_lies_beyond_all_the_others(given):
+    variables = {"x": normal(0, 1), "y": normal(0, 1), "t": lambda x, y: y + max(0, 3 * (x - 4.6))}
+    failure = compiled([given], variables=variables, limit_states={"g": "2 - t"}, max_calls=100, **QUICK).failure()
+    exact = stats.truncnorm(5, np.inf).expect(lambda x: ndtr(3 * (x - 4.6) - 2)) if ">" in given else ndtr(0.7)
+    assert failure.probability == pytest.approx(exact, rel=0.1) and holds(failure, exact)
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore:.*not enough")
+def test_an_infinite_result_is_not_taken_for_a_usual_one():
+    variables = {"x": normal(0, 1), "r": normal(20, 1), "t": lambda x: math.inf if x > 3 else 10 + x}
+    with pytest.warns(bnrel.BnrelWarning, match="runs gave an infinite result"):
+        failure = compiled(variables=variables, limit_states={"g": "r - t"}, max_calls=60, **QUICK).failure()
+    assert 0.9 < failure.probability / ndtr(-3) < 1.5  # so high a step is smoothed towards the safe side
+
+
+@pytest.mark.slow
 def test_a_few_nans_are_left_out_and_said():
     margin = lambda r, s: math.nan if int(r * 1e4) % 9 == 0 else r - s  # noqa: E731
     with pytest.warns(bnrel.BnrelWarning, match=r"g: \d+ of its 80 runs crashed or gave NaN, and were left out"):

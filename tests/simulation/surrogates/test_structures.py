@@ -68,3 +68,22 @@ def test_configurations_that_were_never_run_are_taken_for_collapses_and_widen_th
     with pytest.warns(bnrel.BnrelWarning, match="40 runs were not enough"):
         failure = compiled(**bundle(Fibres(), 5, random_pull(220)), max_calls=40).failure()
     assert failure.lower < of_bundle(5, 220) < failure.probability
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore:.*not enough")
+def test_an_infinite_demand():
+    class Snapping:
+        def respond(self, lost, loads):
+            return bnrel.Response([np.inf if loads["pull"] > 125 else 1.0], 0.0, not lost.all())
+
+    with pytest.warns(bnrel.BnrelWarning, match="runs gave an infinite result"):
+        failure = compiled(**bundle(Snapping(), 1, normal(100, 10)), max_calls=60).failure()
+    assert failure.lower <= ndtr(-2.5) <= failure.upper
+
+
+def test_a_removal_is_refused_before_any_run():
+    solver = Fibres()
+    with pytest.raises(bnrel.InputError, match=r"set structure\.removed"):
+        compiled(["fibre_0 removed"], **bundle(solver, 2, 100), max_calls=20)
+    assert not solver.cases
