@@ -28,8 +28,8 @@ OPTIMISER_STEPS = 30
 FIRST_LENGTH, SHORTEST_LENGTH = 2.0, 0.05
 LONGEST_LENGTH = 3.0  # times the runs for each input: a few runs may not claim that the response is very smooth
 VARIANCES, FIRST_NOISE, NOISES = (1e-2, 1e4), 1e-4, (1e-8, 0.3)
-EXTRAPOLATION = 0.25  # added to the error for each by which a case lies beyond all the runs, however smooth they are
-FURTHEST = 10.0  # that is counted
+# However smooth the runs are, the error grows by so much for each unit that a case lies beyond them, up to so many.
+EXTRAPOLATION, FURTHEST = 0.25, 10.0
 
 NARROW = 1e-3  # of a constant column's value, in place of its spread
 HUGE, FOR_HUGE = 1e100, 100.0  # a result beyond the first counts as so many times the largest of the others
