@@ -20,14 +20,19 @@ GROUPS = {
 ROUNDING = 2e-4  # of the reference values
 
 
+def judged(found, exact):
+    """Relative error, whether the interval holds the reference, and its relative half-width."""
+    covered = found.lower * (1 - ROUNDING) <= exact <= found.upper * (1 + ROUNDING)
+    return found.probability / exact - 1, covered, (found.upper - found.lower) / 2 / exact
+
+
 def trial(case, seed):
-    """Relative error, whether the interval holds the reference, its relative half-width, and the seconds taken."""
+    """How it is ``judged``, and the seconds taken."""
     with warnings.catch_warnings(), threadpool_limits(1):
         warnings.simplefilter("ignore")
         start = time.perf_counter()
-        found, exact = case.failure(seed), case.probability
-    covered = found.lower * (1 - ROUNDING) <= exact <= found.upper * (1 + ROUNDING)
-    return found.probability / exact - 1, covered, (found.upper - found.lower) / 2 / exact, time.perf_counter() - start
+        found = case.failure(seed)
+    return *judged(found, case.probability), time.perf_counter() - start
 
 
 def main(seeds="20", text=""):

@@ -15,11 +15,11 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 import bnrel
+from benchmarks.accuracy import judged
 from benchmarks.public_problems import PROBLEMS, Problem, lognormal, normal, standard, total
 from bnrel.model.quantities.expressions import Expression
 
 BUDGET, MOST_VARIABLES, NEAR = 400, 10, 0.1
-ROUNDING = 2e-4  # of the reference values
 
 SUM = f"{total(1, 10)}/sqrt(10)"
 HARDER = {
@@ -66,12 +66,11 @@ class BlackBox:
 
 
 def trial(problem, seed):
-    """The calls, the relative error, whether the interval holds the reference, and its relative half-width."""
-    box, exact = BlackBox(problem), problem.probability
+    """The calls, and how it is ``judged``."""
+    box = BlackBox(problem)
     with warnings.catch_warnings(action="ignore"), threadpool_limits(1):
         found = bnrel.compile(box.model(seed=seed)).failure()
-    covered = found.lower * (1 - ROUNDING) <= exact <= found.upper * (1 + ROUNDING)
-    return len(box.cases), found.probability / exact - 1, covered, (found.upper - found.lower) / 2 / exact
+    return len(box.cases), *judged(found, problem.probability)
 
 
 def with_reference(problem):

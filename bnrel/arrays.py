@@ -79,6 +79,20 @@ def group_by_values(columns: Sequence[Array], count: int) -> Groups:
     return group_by(np.zeros(count, int), *varying)
 
 
+def rows_by_group(number: Array) -> list[Array]:
+    """The rows of each group, from group 0 on, given each row's group ``number``."""
+    return np.split(np.argsort(number, kind="stable"), np.cumsum(np.bincount(number)))[:-1]
+
+
+def distinct_rows(table: Array) -> Array:
+    """The position at which each different row first stands, in order."""
+    return np.sort(np.unique(table, axis=0, return_index=True)[1])
+
+
+def varying_columns(table: Array) -> int:
+    return int(np.count_nonzero(np.ptp(table, axis=0)))
+
+
 def ranks(values: Array) -> Array:
     """Each value's position among the distinct values, from 0 for the smallest."""
     return np.unique(values, return_inverse=True)[1]

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from bnrel.arrays import Array
+from bnrel.arrays import Array, rows_by_group
 from bnrel.model.quantities.terms import Values
 from bnrel.model.structures.assembly import Strength
 from bnrel.model.variables.distributions import Distribution
@@ -87,8 +87,7 @@ class Capacities:
         return {i: _law(own, {}) for i, own in enumerate(self._distributions) if not own.names}
 
     def _apply(self, use: Callable[[Law, Array], Array], x: Array, values: Values, draw: Array, column: Array) -> Array:
-        group = self._distribution_of_column[column]
-        members = np.split(np.argsort(group, kind="stable"), np.cumsum(np.bincount(group)))
+        members = rows_by_group(self._distribution_of_column[column])
         result = np.empty(x.shape)
         for i, (distribution, pairs) in enumerate(zip(self._distributions, members, strict=False)):
             if len(pairs):

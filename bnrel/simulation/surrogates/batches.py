@@ -14,7 +14,7 @@ import numpy as np
 from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist
 
-from bnrel.arrays import TINY, Array, fractions, systematic_counts
+from bnrel.arrays import TINY, Array, distinct_rows, fractions, systematic_counts
 from bnrel.simulation.surrogates.process import Process, Scaling
 from bnrel.simulation.surrogates.runs import Runs
 
@@ -124,7 +124,7 @@ def far_from(known: Array, cases: Array) -> Array:
 
 def confirming(cases: Array, known: Array) -> list[Array]:
     """Some of these cases, unless enough ``known`` ones lie among them. However sure, an extrapolation is none."""
-    cases = cases[np.sort(np.unique(cases, axis=0, return_index=True)[1])]
+    cases = cases[distinct_rows(cases)]
     if len(cases) < 2:
         return list(cases)
     scaling = Scaling.of(cases)

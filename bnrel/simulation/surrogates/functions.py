@@ -62,7 +62,6 @@ class Swing:
     """How far one surrogate's error could lower a margin, and raise it."""
 
     surrogate: LearnedTerm
-    cases: Array
     down: Array
     up: Array
 
@@ -84,7 +83,7 @@ class ShiftedMargin:
         return self.term.names
 
     def __call__(self, values: Values) -> Array:
-        margin, swings = self._swings(values)
+        margin, swings = self._swings(self._at_means(values))
         moves = [swing.down if self.shift > 0 else swing.up for swing in swings]
         return margin - np.sign(self.shift) * np.sqrt(sum(move**2 for move in moves))
 
@@ -96,13 +95,14 @@ class ShiftedMargin:
 
     def doubts(self, values: Values, rows: Array) -> Iterator[Doubt]:
         """Of outcomes that fail with this shift: those that would not with the opposite one, shared out by cause."""
+        values = self._at_means(values)
         margin, swings = self._swings(values)
         variance = sum(swing.up**2 for swing in swings)
         doubtful = np.flatnonzero((margin + np.sqrt(variance) > 0) & (variance > 0))
         for swing in swings:
             pool = Pool(swing.surrogate.runs, swing.surrogate.result, swing.surrogate.process)
             share = swing.up[doubtful] ** 2 / np.take(variance, doubtful)
-            yield Doubt(pool, rows[doubtful], swing.cases[doubtful], share)
+            yield Doubt(pool, rows[doubtful], swing.surrogate.cases(values)[doubtful], share)
 
     @cached_property
     def _upstream(self) -> list[str]:
@@ -113,9 +113,12 @@ class ShiftedMargin:
         variables = {name: self.mean.variables[name] for name in self._upstream}
         return {name: variable for name, variable in variables.items() if isinstance(variable, LearnedTerm)}
 
+    def _at_means(self, values: Values) -> Values:
+        """By the surrogates' means, whatever ``values`` has for the learned variables."""
+        return self._recomputed(values, self._learned, {})
+
     def _swings(self, values: Values) -> tuple[Array, list[Swing]]:
-        """The margin by the surrogates' means, whatever ``values`` has for the learned variables, and its swings."""
-        values = self._recomputed(values, self._learned, {})
+        """The margin and its swings, from ``values`` that are at the means."""
         ends: dict[LearnedTerm, list[Array]] = {}
         if isinstance(self.term, LearnedTerm):
             margin, *ends[self.term] = self.term.shifted(values, 0.0, -self.shift, self.shift)
@@ -127,7 +130,7 @@ class ShiftedMargin:
         swings = []
         for surrogate, own in ends.items():
             least, most = np.fmin.reduce([margin, *own]), np.fmax.reduce([margin, *own])
-            swings.append(Swing(surrogate, surrogate.cases(values), margin - least, most - margin))
+            swings.append(Swing(surrogate, margin - least, most - margin))
         return margin, swings
 
     def _recomputed(self, values: Values, changed: Iterable[str], new: Values) -> Values:

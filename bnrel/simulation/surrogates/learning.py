@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bnrel.arrays import Array
+from bnrel.arrays import Array, distinct_rows, varying_columns
 from bnrel.errors import InputError, RunsNeeded
 from bnrel.model.problem import Problem
 from bnrel.probability.observation import Observation
@@ -31,6 +31,7 @@ MOST_CRASHED = 0.5  # of the runs
 
 FIRST_REACH = 4.0  # a normal score
 SPREAD_CASES = 1024  # from which to choose
+WIDENING = 0.5  # of the square of the reach, which is added to those cases' mean square distance from the median
 
 
 class RunCount(NamedTuple):
@@ -90,10 +91,10 @@ def _made(parts: Sequence[SlowPart]) -> int:
 def _begin(part: SlowPart, problem: Problem, share: int, left: int) -> None:
     """Its first runs and its first fit. It has that ``share`` of the budget, of which so much is ``left``."""
     cases = _spread_cases(part, problem, FIRST_REACH, np.random.default_rng(problem.seed))
-    inputs = _varying(cases)
+    inputs = varying_columns(cases)
     if share < inputs + FIRST_RUNS.base:
         raise BudgetSpent(f"max_calls: the calls are too few to learn {part.runs.name} from {inputs} inputs; raise it")
-    first = np.sort(np.unique(cases, axis=0, return_index=True)[1])
+    first = distinct_rows(cases)
     is_missing = far_from(part.runs.cases[part.runs.like(cases[0])], cases)[first]
     if is_missing[: min(FIRST_RUNS.of(inputs), share)].any():  # as it may be among runs that the user had already
         wanted = min(max(FIRST_RUNS.of(inputs), problem.batch_size or 0), share)
@@ -106,7 +107,9 @@ def _next_batch(
 ) -> list[list[Array]]:
     """The cases for each part."""
     spread = [_spread_cases(part, mean, survey.reach, rng) for part in parts]
-    lacking = [FEWEST_RUNS.of(_varying(cases)) - len(part.runs) for part, cases in zip(parts, spread, strict=True)]
+    lacking = [
+        FEWEST_RUNS.of(varying_columns(cases)) - len(part.runs) for part, cases in zip(parts, spread, strict=True)
+    ]
     if is_settled:
         batch = [_confirming(part, survey) for part in parts]
     else:
@@ -116,7 +119,7 @@ def _next_batch(
     for position in np.argsort(lacking)[::-1]:
         runs, cases = parts[position].runs, spread[position]
         known = runs.cases[runs.like(cases[0])]
-        if runs.flags and len(known) >= ENOUGH_INTACT.of(_varying(cases)):
+        if runs.flags and len(known) >= ENOUGH_INTACT.of(varying_columns(cases)):
             continue
         count = min(
             left, max(lacking[position] - len(batch[position]), 0) if is_settled else math.ceil(EXPLORING * size)
@@ -166,7 +169,7 @@ def _spread_cases(part: SlowPart, problem: Problem, reach: float, rng: np.random
     """The median case, and others as far out as failure may be: one variable at the reach, and the rest as usual."""
     space = NormalSpace.of(problem).subspace(part.names)
     normal = next(sobol_normals(space.dimensions, SPREAD_CASES, SPREAD_CASES, 1, rng))[0]
-    u = normal * math.sqrt(1 + reach**2 / (2 * max(space.dimensions, 1)))
+    u = normal * math.sqrt(1 + WIDENING * reach**2 / max(space.dimensions, 1))
     radius = math.sqrt(reach**2 + space.dimensions - 1)
     u = (u / np.maximum(np.linalg.norm(u, axis=1, keepdims=True) / radius, 1)).clip(-reach, reach)
     u[0] = 0.0
@@ -175,7 +178,3 @@ def _spread_cases(part: SlowPart, problem: Problem, reach: float, rng: np.random
     if not len(cases):
         raise InputError(f"{part.runs.name}: one of its inputs is NaN or infinite")
     return cases
-
-
-def _varying(cases: Array) -> int:
-    return int(np.count_nonzero(np.ptp(cases, axis=0)))

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from scipy.spatial import KDTree
 
-from bnrel.arrays import Array
+from bnrel.arrays import Array, distinct_rows
 
 SAME_CASE = 2e-7  # relative: more than a file of runs rounds an input by
 
@@ -44,8 +44,7 @@ class Runs:
     def ask(self, wanted: Sequence[Array]) -> None:
         """Run those of the cases that are new, each once."""
         cases = np.reshape(wanted, (len(wanted), self.cases.shape[1]))
-        _, first = np.unique(cases, axis=0, return_index=True)
-        cases = cases[np.sort(first)]
+        cases = cases[distinct_rows(cases)]
         cases = cases[self.is_new(cases)]
         if len(cases):
             self.results = np.concatenate([self.results, self.solve(cases)])

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from scipy.special import ndtr
 
-from bnrel.arrays import TINY, Array, group_by
+from bnrel.arrays import TINY, Array, group_by, rows_by_group, varying_columns
 from bnrel.model.quantities.terms import Values
 from bnrel.model.run_tables import Lost
 from bnrel.physics.structure import Response
@@ -47,7 +47,7 @@ class LearnedSolver:
         """To the runs that there are by now."""
         done, flags = ~self.runs.crashed, self.runs.flags
         loads, results = self.runs.cases[done, flags:], self.runs.results[done]
-        varying, configurations = int(np.count_nonzero(np.ptp(loads, axis=0))), dict(self.configurations)
+        varying, configurations = varying_columns(loads), dict(self.configurations)
         for lost, rows in _by_configuration(self.runs.cases[done, :flags] > 0):
             last = configurations.get(lost)
             if not last or len(last.loads) < len(rows):
@@ -97,6 +97,5 @@ def _chance_of_going(cascade: Cascade, response: Response, values: Values, draw:
 def _by_configuration(lost: Array) -> Iterator[tuple[Lost, Array]]:
     """Each one, with its rows."""
     first, number = group_by(np.packbits(lost, 1))
-    members = np.split(np.argsort(number, kind="stable"), np.cumsum(np.bincount(number)))
-    for row, rows in zip(first, members, strict=False):
+    for row, rows in zip(first, rows_by_group(number), strict=True):
         yield tuple(np.flatnonzero(lost[row]).tolist()), rows

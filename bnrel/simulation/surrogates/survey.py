@@ -92,8 +92,9 @@ def _add_candidates(
             total[doubt.rows] += doubt.share
         in_doubt[failed] *= total[failed].clip(max=1)
         causes.append((doubts, total))
+    within_reach = sample.weight * in_doubt * _is_within(outcomes, reach)
     for doubts, total in causes:
-        weight = sample.weight * in_doubt * _is_within(outcomes, reach) / (total + TINY)
+        weight = within_reach / (total + TINY)
         for doubt in doubts:
             pools.setdefault(doubt.pool, []).append(Candidates(doubt.cases, weight[doubt.rows] * doubt.share))
     return float(sample.weight @ in_doubt)
