@@ -62,15 +62,20 @@ class Waves:
         wet_if_level = (low <= AT_THE_SURFACE * self.depth) & (low >= -self.depth)
         wet = length * np.where(slopes, (top - bottom) / np.where(slopes, high - low, 1.0), wet_if_level)
 
+        levels, level = np.unique(top + 1j * bottom, return_inverse=True)  # many members share theirs
+
         def along(rate: Array) -> Array:
             """The integral of exp(rate z) over the wet length."""
-            return np.asarray(wet * np.exp(rate * top) * special.exprel(rate * (bottom - top)))
+            mean = np.exp(rate * levels.real) * special.exprel(rate * (levels.imag - levels.real))
+            return np.asarray(wet * mean[:, level])
 
         in_plan = [np.cos(heading), np.sin(heading)] if ends.shape[2] > 2 else [np.cos(heading)]
-        flow = np.column_stack([*in_plan, np.zeros(len(heading))])
         tangent = axis / length[:, None]
-        normal = flow[:, None] - (flow @ tangent.T)[:, :, None] * tangent
-        inertia = self.inertia_coefficient * np.pi * diameter**2 / 4 * acceleration * along(decay)
-        drag = self.drag_coefficient * diameter / 2 * velocity**2 * along(2 * decay) * np.linalg.norm(normal, axis=2)
-        normal[:, :, -1] = 0.0
-        return np.asarray(self.density * (inertia + drag)[:, :, None] * normal)
+        cosine = np.column_stack(in_plan) @ tangent[:, :-1].T  # of the angle between the flow and the member
+        sine = np.sqrt(np.maximum(1 - cosine**2, 0.0))
+        inertia = self.inertia_coefficient * np.pi * diameter**2 / 4 * along(decay) * acceleration
+        drag = self.drag_coefficient * diameter / 2 * along(2 * decay) * velocity**2 * sine
+        size, forces = self.density * (inertia + drag), np.zeros((len(heading), *axis.shape))
+        for i, flow in enumerate(in_plan):
+            forces[:, :, i] = size * (flow[:, None] - cosine * tangent[:, i])
+        return forces

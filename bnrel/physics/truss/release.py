@@ -1,70 +1,151 @@
-"""Members that break or yield, as an update to the intact truss's solution (the virtual distortion method).
+"""Members that break or flow, as an update to the intact truss's solution (the virtual distortion method).
 
-Giving some members extra elongations d changes all the forces from n to n - G d. So a member is released by finding
-the elongation that brings its force to zero, or to its capacity (Holnicki-Szulc and Gierlinski 1995). Forces here are
-divided by the root of each member's stiffness, and elongations multiplied by it. G is then a projection, and its part
-for the released members is singular exactly when they leave a mechanism.
+A member is released by finding the extra elongation that brings its force to zero, or to what it still carries
+(Holnicki-Szulc and Gierlinski 1995). Only the released members' equations are solved, by Cholesky's method. Forces and
+elongations are scaled as in ``intact``.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from bnrel.arrays import Array
-from bnrel.errors import SolverError
+from bnrel.physics.jit import arithmetic, entry, inlined
+from bnrel.physics.truss.intact import SOFTNESS, Factorised, Loaded
 
-SOFTNESS = 1e-10  # the stiffness, out of 1, that keeps a mechanism solvable
 MOVED = 1e-7  # of the forces at work: what a mechanism must fail to carry to count as moved by the load
-FORCE_SLACK, FLOW_SLACK = 1e-9, 1e-14  # of the forces at work, and of the largest flow: rounding
-MAX_PIVOTS = 500
-BLOCK_PIVOTS = 3  # changing all the members at once is quicker, but only one at a time is sure to end (Murty 1974)
+IDLE = 1e-11  # of the largest force: rounding must not load a member that carries nothing
+LEAST_PIVOT = SOFTNESS / 2  # only rounding could give less
 
 
-class Released(NamedTuple):
-    """The members' extra ``elongations``, (cases, k), and whether the truss still ``stands``."""
+class Damaged(NamedTuple):
+    """For each case. The ``forces`` are in N, and the ``demands`` are those in tension and in compression."""
 
-    elongations: Array
+    forces: Array
+    demands: Array
+    offset: Array
     stands: Array
 
 
-def broken(influence: Array, excess: Array, scale: Array) -> Released:
-    """Take away the ``excess`` forces. ``influence`` is G for these members, and ``scale`` the forces at work."""
-    inverse = np.linalg.inv(influence + SOFTNESS * np.eye(excess.shape[1]))
-    first = np.einsum("nij,nj->ni", inverse, excess)
-    # One refinement removes the softness's effect, except along a mechanism, where it leaves the unbalanced force.
-    second = np.einsum("nij,nj->ni", inverse, SOFTNESS * first)
-    return Released(first + second, np.abs(SOFTNESS * second).max(1) <= MOVED * scale)
+class Workings(NamedTuple):
+    """Room for one case: its released ``members``, their Cholesky ``factor``, and the nodes' ``displacements``."""
+
+    members: Array
+    factor: Array
+    elongations: Array
+    correction: Array
+    displacements: Array
 
 
-def yielded(influence: Array, force: Array, tension: Array, compression: Array, scale: Array) -> Released:
-    """The same for elastic-perfectly plastic members, whose forces must end between -compression and tension.
+def release(intact: Factorised, loaded: Loaded, released: Array, carried: Array | None, redistributes: bool) -> Damaged:
+    """``released`` and any scaled forces still ``carried`` are (cases, members).
 
-    Which of them flow, and which way, is a linear complementarity problem, solved by principal pivoting.
-    No solution means plastic collapse.
+    Unless the truss ``redistributes`` their forces, it is only asked whether it stands without them.
     """
-    identity = np.eye(force.shape[1])
-    sense = np.where(force < 0, -1, 1)  # of each member's flow; 0 where it is elastic
+    cases, members = released.shape
+    most = int(np.count_nonzero(released, 1).max(initial=0))
+    displacements = np.zeros(intact.flexibility.shape[1])
+    work = Workings(np.zeros(most, int), np.zeros((most, most)), np.zeros(most), np.zeros(most), displacements)
+    found = Damaged(np.empty((cases, members)), np.empty((cases, members, 2)), np.empty(cases), np.empty(cases, bool))
+    released = np.require(released, bool, ["C", "W"])  # so that the loops are compiled for one layout only
+    _release(intact, loaded, released, np.zeros((0, 0)) if carried is None else carried, redistributes, work, found)
+    return found
 
-    def system(rows: Array | slice) -> tuple[Array, Array]:
-        flowing = sense[rows] != 0
-        limit = np.where(sense[rows] > 0, tension[rows], -compression[rows])
-        matrix = np.where(flowing[:, :, None] & flowing[:, None, :], influence[rows], identity)
-        return matrix, np.where(flowing, force[rows] - limit, 0.0)
 
-    rows = np.arange(len(force))
-    for pivot in range(MAX_PIVOTS):
-        matrix, excess = system(rows)
-        flow = np.linalg.solve(matrix + SOFTNESS * identity, excess[:, :, None])[:, :, 0]
-        left = force[rows] - np.einsum("nij,nj->ni", influence[rows], flow)
-        slack = FORCE_SLACK * scale[rows, None] + FLOW_SLACK * np.abs(flow).max(1, keepdims=True)
-        overloaded = np.select([left > tension[rows] + slack, left < -compression[rows] - slack], [1, -1], 0)
-        unloading = (sense[rows] * flow < -slack) & (tension[rows] + compression[rows] > 0)
-        elastic = sense[rows] == 0
-        wrong = np.where(elastic, overloaded != 0, unloading)
-        if pivot >= BLOCK_PIVOTS:
-            wrong &= np.cumsum(wrong, 1) == 1
-        sense[rows] = np.where(wrong, np.where(elastic, overloaded, 0), sense[rows])
-        rows = rows[wrong.any(1)]
-        if not len(rows):
-            return broken(*system(slice(None)), scale)
-    raise SolverError("the plastic analysis of the truss did not converge")
+@entry
+def _release(
+    intact: Factorised,
+    loaded: Loaded,
+    released: Array,
+    carried: Array,
+    redistributes: bool,
+    work: Workings,
+    found: Damaged,
+) -> None:
+    for case in range(len(released)):
+        load, count = loaded.load[case], 0
+        for member in range(released.shape[1]):
+            if released[case, member]:
+                work.members[count] = member
+                work.elongations[count] = loaded.forces[load, member] - (carried[case, member] if len(carried) else 0.0)
+                count += 1
+        found.stands[case] = _find_elongations(intact.influence, count, work) <= MOVED * loaded.scale[load]
+        count *= redistributes
+        _superpose(loaded.forces[load], -1.0, intact.influence, count, work, found.forces[case])
+        _superpose(loaded.displacements[load], 1.0, intact.flexibility, count, work, work.displacements)
+        _unscale(found.forces[case], intact.root, IDLE * loaded.scale[load], found.demands[case])
+        found.offset[case] = _greatest_distance(work.displacements, intact.dimensions)
+
+
+@inlined
+def _find_elongations(influence: Array, count: int, work: Workings) -> float:
+    """In place of the forces that are to be taken away. Returns the greatest force that is left unbalanced.
+
+    One refinement removes the softness's effect, except along a mechanism, where it leaves that force.
+    """
+    _factorise(influence, work.members, count, work.factor)
+    _substitute(work.factor, count, work.elongations)
+    for i in range(count):
+        work.correction[i] = SOFTNESS * work.elongations[i]
+    _substitute(work.factor, count, work.correction)
+    unbalanced = 0.0
+    for i in range(count):
+        work.elongations[i] += work.correction[i]
+        unbalanced = max(unbalanced, abs(SOFTNESS * work.correction[i]))
+    return unbalanced
+
+
+@arithmetic
+def _factorise(influence: Array, members: Array, count: int, factor: Array) -> None:
+    """The lower triangle of the Cholesky factor, with the reciprocals of its diagonal."""
+    for i in range(count):
+        for j in range(i + 1):
+            left = influence[members[i], members[j]]
+            for k in range(j):
+                left -= factor[i, k] * factor[j, k]
+            factor[i, j] = left * factor[j, j] if j < i else 1 / math.sqrt(max(left + SOFTNESS, LEAST_PIVOT))
+
+
+@arithmetic
+def _substitute(factor: Array, count: int, x: Array) -> None:
+    """Forwards and then backwards, in place."""
+    for i in range(count):
+        left = x[i]
+        for k in range(i):
+            left -= factor[i, k] * x[k]
+        x[i] = left * factor[i, i]
+    for i in range(count - 1, -1, -1):
+        solved = x[i] = x[i] * factor[i, i]
+        for k in range(i):
+            x[k] -= factor[i, k] * solved
+
+
+@arithmetic
+def _superpose(start: Array, sign: float, per_elongation: Array, count: int, work: Workings, total: Array) -> None:
+    for k in range(len(total)):
+        total[k] = start[k]
+    for i in range(count):
+        elongation, effect = sign * work.elongations[i], per_elongation[work.members[i]]
+        for k in range(len(total)):
+            total[k] += elongation * effect[k]
+
+
+@inlined
+def _unscale(forces: Array, root: Array, idle: float, demands: Array) -> None:
+    """A NaN stays one."""
+    for member in range(len(forces)):
+        force = forces[member] = 0.0 if abs(forces[member]) <= idle else forces[member] * root[member]
+        demands[member, 0] = 0.0 if force <= 0 else force
+        demands[member, 1] = 0.0 if force >= 0 else -force
+
+
+@inlined
+def _greatest_distance(displacements: Array, dimensions: int) -> float:
+    greatest = 0.0
+    for first in range(0, len(displacements), dimensions):
+        squared = 0.0
+        for axis in range(dimensions):
+            squared += displacements[first + axis] ** 2
+        greatest = max(greatest, squared)
+    return math.sqrt(greatest)

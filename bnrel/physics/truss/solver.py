@@ -1,33 +1,25 @@
 """A pin-jointed truss in two or three dimensions, with small displacements.
 
-The intact truss is factorised once, by QR. A loss is then a small update of its solution: see ``release``.
+The intact truss is factorised once. A loss is then a small update of its solution: see ``release``.
 """
 
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from bnrel.arrays import Array, group_by_values
 from bnrel.physics.sea.waves import Waves
 from bnrel.physics.structure import Response
-from bnrel.physics.truss import release
+from bnrel.physics.truss.intact import Factorised, Loaded, factorise
+from bnrel.physics.truss.plasticity import flowing
 
 NO_STIFFNESS = 1e-9  # a singular value of the compatibility matrix below this is a mechanism
 SOUND_PIVOT = 1e-8  # far above the rounding that a mechanism leaves
 MOVES = 1e-7  # in a mechanism of unit size
-IDLE = 1e-11  # of the largest force: rounding must not load a member that carries nothing
-
-
-class Factorised(NamedTuple):
-    """The intact truss, with forces and elongations scaled by the ``root`` of each member's stiffness."""
-
-    root: Array
-    flexibility: Array  # (members, free displacements): each per unit of the other
-    influence: Array  # G
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,9 +85,16 @@ class Truss:
 
     @cached_property
     def _intact(self) -> Factorised:
-        root = np.sqrt(self.axial_stiffness / self.lengths)
-        q, r = np.linalg.qr(root[:, None] * self.compatibility)
-        return Factorised(root, np.linalg.solve(r, q.T).T, np.eye(len(root)) - q @ q.T)
+        return factorise(self.compatibility, self.axial_stiffness / self.lengths, self.free)
+
+    @cached_property
+    def _half_to_each_end(self) -> Any:
+        """A sparse array, (nodes, members)."""
+        from scipy.sparse import csr_array
+
+        member = np.repeat(np.arange(len(self.members)), 2)
+        shape = len(self.nodes), len(self.members)
+        return csr_array((np.full(len(member), 0.5), (self.members.ravel(), member)), shape)
 
     def nodal_forces(self, loads: Mapping[str, Array], count: int) -> Array:
         """(cases, nodes, dimensions), in N."""
@@ -105,8 +104,8 @@ class Truss:
         if self.waves and self.diameter is not None:
             ends = self.nodes[self.members]
             on_members = self.waves.member_forces(ends, self.diameter, loads["wind_speed"], loads["heading"])
-            half_to_each_end = np.eye(len(self.nodes))[self.members].sum(1).T / 2
-            forces += half_to_each_end @ on_members
+            on_nodes = self._half_to_each_end @ on_members.swapaxes(0, 1).reshape(len(self.members), -1)
+            forces += on_nodes.reshape(len(self.nodes), count, self.nodes.shape[1]).swapaxes(0, 1)
         if "factor" in loads:
             horizontal = forces[:, :, :-1]
             growing = horizontal if horizontal.any() else forces
@@ -114,45 +113,17 @@ class Truss:
         return forces
 
     def respond(self, lost: Array, loads: Mapping[str, Array], capacities: Array | None = None) -> Response:
-        root, flexibility, influence = self._intact
-        forces, displacements, scale = self._intact_solution(loads, len(lost))
-        stands, count = np.ones(len(lost), bool), lost.sum(1)
-        for size in np.unique(count[count > 0]):
-            rows = np.flatnonzero(count == size)
-            gone = np.nonzero(lost[rows])[1].reshape(-1, size)
-            own, block = forces[rows[:, None], gone], influence[gone[:, :, None], gone[:, None, :]]
-            if self.ductile and capacities is not None:
-                tension, compression = capacities[rows[:, None], gone].transpose(2, 0, 1) / root[gone]
-                released = release.yielded(block, own, tension, compression, scale[rows])
-            else:
-                released = release.broken(block, own, scale[rows])
-            stands[rows] = released.stands
-            if self.behaviour != "frozen":
-                elongations = _on_all_members(released.elongations, gone, len(root))
-                forces[rows] -= elongations @ influence
-                displacements[rows] += elongations @ flexibility
-        forces *= root * (np.abs(forces) > IDLE * scale[:, None])
-        demands = np.maximum(np.stack([forces, -forces], -1), 0.0)
-        return Response(demands, self._greatest(displacements), stands, forces)
+        from bnrel.physics.truss.release import release
 
-    def _intact_solution(self, loads: Mapping[str, Array], count: int) -> tuple[Array, Array, Array]:
-        """The scaled forces, the free displacements, and the largest force. Each distinct load is solved once."""
-        flexibility = self._intact.flexibility
-        first, case = group_by_values(list(loads.values()), count)
-        applied = self.nodal_forces({name: load[first] for name, load in loads.items()}, len(first))
-        forces = applied[:, self.free] @ flexibility.T
-        return forces[case], (forces @ flexibility)[case], np.abs(forces).max(1)[case]
+        intact, loaded = self._intact, self._loaded(loads, len(lost))
+        released, carried = lost, None
+        if self.ductile and capacities is not None:
+            released, carried = flowing(intact, loaded, lost, capacities)
+        found = release(intact, loaded, released, carried, redistributes=self.behaviour != "frozen")
+        return Response(found.demands, found.offset, found.stands, found.forces)
 
-    def _greatest(self, displacements: Array) -> Array:
-        """The greatest distance that any node has moved."""
-        node, _ = np.nonzero(self.free)
-        squares_by_node = displacements**2 @ np.eye(len(self.nodes))[node]
-        return np.sqrt(squares_by_node.max(1))
-
-
-def _on_all_members(values: Array, members: Array, count: int) -> Any:
-    """A sparse array, (cases, count), from each case's values on a few of its members."""
-    from scipy import sparse
-
-    starts = np.arange(0, members.size + 1, members.shape[1])
-    return sparse.csr_array((values.ravel(), members.ravel(), starts), (len(members), count))
+    def _loaded(self, loads: Mapping[str, Array], count: int) -> Loaded:
+        first, load = group_by_values(list(loads.values()), count)
+        applied = self.nodal_forces({name: own[first] for name, own in loads.items()}, len(first))
+        forces = applied.reshape(len(first), self.nodes.size) @ self._intact.flexibility.T
+        return Loaded(load, forces, forces @ self._intact.flexibility, np.abs(forces).max(1))

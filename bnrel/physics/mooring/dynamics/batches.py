@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bnrel.arrays import Array
+from bnrel.physics.jit import entry
 from bnrel.physics.mooring.dynamics import records
 from bnrel.physics.mooring.dynamics.mesh import FEWEST_ELEMENTS
 from bnrel.physics.mooring.dynamics.overshoot import Statics
@@ -12,7 +13,6 @@ from bnrel.physics.mooring.dynamics.records import ENDS, MOTIONS, SOURCES, Float
 from bnrel.physics.mooring.dynamics.storm import Results, Storm, ride_out
 from bnrel.physics.mooring.statics.balance import Site
 from bnrel.physics.mooring.statics.batches import Cases, balance_of, case_of, contiguous, search_of, workings
-from bnrel.physics.mooring.statics.jit import entry
 from bnrel.physics.mooring.statics.records import END_FORCES
 
 

@@ -8,12 +8,12 @@ taken to grow beyond the linear one exponentially with the distance along that.
 import math
 
 from bnrel.arrays import TINY, Array
+from bnrel.physics.jit import merged
 from bnrel.physics.mooring.dynamics.overshoot import Statics, force_along
 from bnrel.physics.mooring.dynamics.peaks import between, slow_excursion, slow_variance
 from bnrel.physics.mooring.dynamics.records import Room
 from bnrel.physics.mooring.dynamics.vibration import turn
 from bnrel.physics.mooring.statics.balance import Case
-from bnrel.physics.mooring.statics.jit import merged
 
 TRIAL_SCORE = 2.5  # standard deviations of the slow motion: about where a storm's peak has it
 LEAST_WORK = 1e-6  # J

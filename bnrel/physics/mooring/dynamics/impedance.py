@@ -9,9 +9,9 @@ import math
 from typing import Any
 
 from bnrel.arrays import Array
+from bnrel.physics.jit import arithmetic, operation
 from bnrel.physics.mooring.dynamics.records import ENDS
 from bnrel.physics.mooring.dynamics.spectra import clear, get, put, reciprocal, squared
-from bnrel.physics.mooring.statics.jit import arithmetic, operation
 from bnrel.physics.mooring.statics.records import Record
 
 Block = tuple[Any, Any, Any, Any]  # real or complex

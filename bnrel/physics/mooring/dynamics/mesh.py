@@ -7,8 +7,8 @@ along with no friction, and neither lifts nor sinks.
 import math
 
 from bnrel.arrays import TINY, Array
+from bnrel.physics.jit import compiled, inlined
 from bnrel.physics.mooring.statics.catenary import magnitude, net_weight, strain
-from bnrel.physics.mooring.statics.jit import compiled, inlined
 from bnrel.physics.mooring.statics.records import Record, Workings
 from bnrel.physics.mooring.statics.shooting import START
 

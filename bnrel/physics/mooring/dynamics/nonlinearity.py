@@ -5,9 +5,9 @@ rest is the line's own drag and inertia.
 """
 
 from bnrel.arrays import TINY, Array
+from bnrel.physics.jit import inlined
 from bnrel.physics.mooring.dynamics.records import PROBE
 from bnrel.physics.mooring.dynamics.vibration import pulled_along
-from bnrel.physics.mooring.statics.jit import inlined
 from bnrel.physics.mooring.statics.records import Record
 
 TAUT = 0.9  # of a slow pull: if more of it stretches the line, its shape hardly matters

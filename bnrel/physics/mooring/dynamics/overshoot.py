@@ -9,12 +9,12 @@ import math
 from typing import NamedTuple
 
 from bnrel.arrays import TINY, Array
+from bnrel.physics.jit import compiled, inlined, merged
 from bnrel.physics.mooring.dynamics.peaks import between
 from bnrel.physics.mooring.dynamics.records import MOTIONS, Floating, Room
 from bnrel.physics.mooring.dynamics.vibration import turn
 from bnrel.physics.mooring.statics.balance import XYZ, Balance, Case, Site, cross, vector, weigh
 from bnrel.physics.mooring.statics.equilibrium import Search, move, settle
-from bnrel.physics.mooring.statics.jit import compiled, inlined, merged
 from bnrel.physics.mooring.statics.records import Workings
 
 APPROACH_STEPS = 12  # which crowd towards the new position, where slack lines come taut

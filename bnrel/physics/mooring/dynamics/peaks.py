@@ -10,10 +10,10 @@ import math
 from typing import NamedTuple
 
 from bnrel.arrays import TINY, Array
+from bnrel.physics.jit import compiled, inlined
 from bnrel.physics.mooring.dynamics.records import DRIFT, GUSTS, MOTIONS, WAVES, Floating, Room
 from bnrel.physics.mooring.statics.balance import XYZ, arm_of
 from bnrel.physics.mooring.statics.catenary import magnitude
-from bnrel.physics.mooring.statics.jit import compiled, inlined
 from bnrel.physics.mooring.statics.records import Record
 
 ROUNDS = 4

@@ -6,12 +6,12 @@ The lines follow it as they would at rest. Their drag damps it, at the speeds th
 import math
 
 from bnrel.arrays import Array
+from bnrel.physics.jit import arithmetic, operation
 from bnrel.physics.mooring.dynamics.impedance import relaxed
 from bnrel.physics.mooring.dynamics.records import DRIFT, ENDS, GUSTS, MOTIONS, PROBE, WAVES, Floating, Room
 from bnrel.physics.mooring.dynamics.spectra import clear, covariances, eliminate, fill, substitute
 from bnrel.physics.mooring.dynamics.vibration import GAUSSIAN, MOST_ROUNDS, correlation, damp, start_matrix
 from bnrel.physics.mooring.statics.balance import Case
-from bnrel.physics.mooring.statics.jit import arithmetic, operation
 from bnrel.physics.mooring.statics.records import Record
 
 SETTLED = 0.05  # the last change of the damping of any motion, relative

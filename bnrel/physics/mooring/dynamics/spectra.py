@@ -5,7 +5,7 @@ frequencies in one instruction, which makes the loops some three times as fast.
 """
 
 from bnrel.arrays import Array
-from bnrel.physics.mooring.statics.jit import arithmetic, operation
+from bnrel.physics.jit import arithmetic, operation
 from bnrel.physics.mooring.statics.records import Record
 
 

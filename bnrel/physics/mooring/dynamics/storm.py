@@ -9,6 +9,7 @@ import math
 from typing import NamedTuple
 
 from bnrel.arrays import TINY, Array
+from bnrel.physics.jit import inlined, merged
 from bnrel.physics.mooring.dynamics.hardening import find_hardening
 from bnrel.physics.mooring.dynamics.nonlinearity import sagging, slackness, stretching
 from bnrel.physics.mooring.dynamics.overshoot import Statics, overshoot, place
@@ -27,7 +28,6 @@ from bnrel.physics.mooring.dynamics.vibration import FAIR, GAUSSIAN, linearise, 
 from bnrel.physics.mooring.statics import records
 from bnrel.physics.mooring.statics.balance import Case
 from bnrel.physics.mooring.statics.catenary import magnitude
-from bnrel.physics.mooring.statics.jit import inlined, merged
 from bnrel.physics.mooring.statics.line import solve_line, write_forces
 from bnrel.physics.mooring.statics.records import Record
 

@@ -9,13 +9,13 @@ lines' drag depend on the motion, so the equations are solved until it settles.
 import math
 
 from bnrel.arrays import TINY, Array
+from bnrel.physics.jit import arithmetic, compiled, inlined
 from bnrel.physics.mooring.dynamics.impedance import condense, relaxed, shake
 from bnrel.physics.mooring.dynamics.mesh import lump
 from bnrel.physics.mooring.dynamics.records import ENDS, MOTIONS, PROBE, Floating, Room
 from bnrel.physics.mooring.dynamics.spectra import add_scaled, clear, covariances, eliminate, fill, get, put, substitute
 from bnrel.physics.mooring.statics.balance import XYZ, Balance, Case, Site, arm_of, cross, vector, weigh
 from bnrel.physics.mooring.statics.catenary import magnitude
-from bnrel.physics.mooring.statics.jit import arithmetic, compiled, inlined
 from bnrel.physics.mooring.statics.line import solve_line
 from bnrel.physics.mooring.statics.records import NO_JUNCTION, Record, Workings
 

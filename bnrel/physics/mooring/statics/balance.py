@@ -9,8 +9,8 @@ import math
 from typing import NamedTuple
 
 from bnrel.arrays import Array
+from bnrel.physics.jit import compiled, inlined
 from bnrel.physics.mooring.statics.catenary import magnitude, net_weight
-from bnrel.physics.mooring.statics.jit import compiled, inlined
 from bnrel.physics.mooring.statics.line import place_ends, solve_line
 from bnrel.physics.mooring.statics.line_table import look_up
 from bnrel.physics.mooring.statics.records import NO_JUNCTION, Record, Workings

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from bnrel.arrays import Array
+from bnrel.physics.jit import entry, inlined
 from bnrel.physics.mooring.statics.balance import MOST_PER_LINE, MOTIONS, XYZ, Balance, Case, Site
 from bnrel.physics.mooring.statics.equilibrium import Search, settle
-from bnrel.physics.mooring.statics.jit import entry, inlined
 from bnrel.physics.mooring.statics.line import EXACT, PIECES_PER_SEGMENT, solve_line, traverse, write_forces
 from bnrel.physics.mooring.statics.line_table import read_forces
 from bnrel.physics.mooring.statics.records import END_FORCES, PIECE, PLACE, Workings

@@ -12,7 +12,7 @@ terms in EA by a quadrature. On the seabed, friction takes tension off the line 
 import math
 
 from bnrel.arrays import Array
-from bnrel.physics.mooring.statics.jit import compiled, inlined
+from bnrel.physics.jit import compiled, inlined
 from bnrel.physics.mooring.statics.records import DERIVATIVES, Record, Workings
 
 SMALL_SINH = 1e-3  # below this, two terms of the series for asinh are exact

@@ -10,9 +10,9 @@ import math
 from typing import NamedTuple
 
 from bnrel.arrays import Array
+from bnrel.physics.jit import compiled, inlined
 from bnrel.physics.mooring.statics.balance import XYZ, Balance, Case, Site, cross, vector, weigh
 from bnrel.physics.mooring.statics.catenary import magnitude
-from bnrel.physics.mooring.statics.jit import compiled, inlined
 from bnrel.physics.mooring.statics.records import Workings
 
 # The force left over, as a share of the forces at work. Friction and a slope make the stiffness inexact, and a case

@@ -8,9 +8,9 @@ close. So the first few steps are bold: they close no arch, and move H and the a
 import math
 
 from bnrel.arrays import Array
+from bnrel.physics.jit import compiled, inlined
 from bnrel.physics.mooring.statics import records
 from bnrel.physics.mooring.statics.catenary import magnitude
-from bnrel.physics.mooring.statics.jit import compiled, inlined
 from bnrel.physics.mooring.statics.records import BY_AIM, BY_HEIGHT, BY_TENSION, DERIVATIVES, Record, Workings
 from bnrel.physics.mooring.statics.shooting import (
     BOTTOM,

@@ -4,7 +4,7 @@ The rows are so close that straight lines between them agree with the solver to 
 """
 
 from bnrel.arrays import Array
-from bnrel.physics.mooring.statics.jit import inlined
+from bnrel.physics.jit import inlined
 from bnrel.physics.mooring.statics.line import LEAST_SPAN
 from bnrel.physics.mooring.statics.records import HORIZONTAL, VERTICAL, Record
 

@@ -12,8 +12,8 @@ and Kovac 2001). So the aim at which that gap is zero also tells what the arch e
 import math
 
 from bnrel.arrays import TINY, Array
+from bnrel.physics.jit import compiled, inlined
 from bnrel.physics.mooring.statics.catenary import hang, length_to_surface, lie, magnitude, net_weight
-from bnrel.physics.mooring.statics.jit import compiled, inlined
 from bnrel.physics.mooring.statics.records import BY_AIM, DERIVATIVES, Record, Workings
 
 TOP, SEABED, BODY, SURFACE, BOTTOM = range(5)  # what a place meets; at BODY, a clump or a buoy stands on the seabed

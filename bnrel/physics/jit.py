@@ -16,7 +16,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 # With no reference counts an array costs nothing to pass. A division by zero gives infinity, as in NumPy.
 OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 INNER: dict[str, Any] = {"no_cpython_wrapper": True}
-NOTICE = "Preparing the mooring solver for this machine. That is done once, and takes up to a minute."
+NOTICE = "Preparing the solver for this machine. That is done once, and takes up to a minute."
 
 
 def compiled(function: Function) -> Function:
@@ -55,10 +55,9 @@ def entry(function: Function) -> Function:
 
 @cache
 def _source_digest(folder: Path) -> str:
-    """Of that folder, and of the statics that all others build on."""
-    sources = b"".join(
-        file.read_bytes() for file in sorted({*folder.glob("*.py"), *Path(__file__).parent.glob("*.py")})
-    )
+    """Of that folder, of this file, and of any statics beside it, which a mooring's dynamics build on."""
+    files = {Path(__file__), *folder.glob("*.py"), *folder.parent.glob("statics/*.py")}
+    sources = b"".join(file.read_bytes() for file in sorted(files))
     return hashlib.blake2b(sources, digest_size=6).hexdigest()
 
 
