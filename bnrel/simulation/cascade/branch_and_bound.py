@@ -16,7 +16,7 @@ import numpy as np
 from bnrel.arrays import Array
 from bnrel.model.quantities.terms import Values
 from bnrel.simulation.cascade.branches import NEGLIGIBLE, Branches, Endings, State, loss_count
-from bnrel.simulation.cascade.capacities import CERTAIN
+from bnrel.simulation.cascade.capacities import CERTAIN, CapacityLaws
 from bnrel.simulation.cascade.event_tree import Cascade
 
 MOST_BRANCHES = 120  # of one draw at one step, unless the run is wider; more are pruned
@@ -63,7 +63,7 @@ class BranchAndBound(Cascade):
         """``likeliest_collapse`` has a probability for each draw, and is raised as the search finds more."""
         count = len(likeliest_collapse)
         loads, branches = self.loads(values, count), self.roots(values, count)
-        endings = []
+        laws, endings = self.capacities.laws(values), []
         while True:
             state = self.state(branches, loads)
             np.maximum.at(likeliest_collapse, branches.draw[state.failed], branches.probability[state.failed])
@@ -72,7 +72,7 @@ class BranchAndBound(Cascade):
             if ended.all():
                 return Endings.joined(endings, exhaustive=True)
             branches, state = branches.take(~ended), state.take(~ended)
-            hazards = self._component_hazards(branches, state.demands, values)
+            hazards = self._component_hazards(branches, state.demands, laws)
             survived = np.maximum(branches.survived, state.demands)
             branches = replace(branches, survived=survived, warning_bits=branches.warning_bits | state.warning_bits)
             all_hold = branches.probability * np.exp(-hazards.sum(1))
@@ -82,9 +82,9 @@ class BranchAndBound(Cascade):
             branches, pruned = self._lose_sets(branches, hazards, state, Limits(bound, most))
             endings += pruned
 
-    def _component_hazards(self, branches: Branches, demands: Array, values: Values) -> Array:
+    def _component_hazards(self, branches: Branches, demands: Array, laws: CapacityLaws) -> Array:
         """(branches, components): the sum over each one's failure modes."""
-        by_mode = self.capacities.hazards(demands, branches.survived, values, branches.draw)
+        by_mode = laws.hazards(demands, branches.survived, branches.draw)
         hazards = np.zeros(branches.lost.shape)
         component = self.capacities.component[by_mode.column]
         np.add.at(hazards, (by_mode.branch, component), np.minimum(by_mode.added, CERTAIN))

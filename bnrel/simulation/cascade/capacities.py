@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from bnrel.model.structures.assembly import Strength
 from bnrel.model.variables.distributions import Distribution
 from bnrel.probability.laws import Floored, Law
 from bnrel.probability.normal import hazard
+from bnrel.simulation.cascade.kins import Kin, kinship
 
 LEAST_CAPACITY = 1e-30  # one below zero counts as this, which still gives a ratio of demand to capacity
 CERTAIN = 700.0  # a hazard that nothing survives, and whose exp(-hazard) does not underflow
@@ -31,10 +33,16 @@ class Hazards:
     added: Array
 
 
+class Kinships(NamedTuple):
+    """The distinct distributions of each kin, and for each column its ``kin`` and which ``member`` of that it has."""
+
+    distributions: list[list[Distribution]]
+    kin: Array
+    member: Array
+
+
 @dataclass(frozen=True)
 class Capacities:
-    """In its methods, ``values`` holds the variables at every draw, and ``draw`` and ``column`` list pairs of both."""
-
     strengths: Sequence[Strength]
 
     def __len__(self) -> int:
@@ -48,22 +56,19 @@ class Capacities:
     def mode(self) -> Array:
         return np.array([strength.mode for strength in self.strengths], int)
 
-    def score(self, demand: Array, values: Values, draw: Array, column: Array) -> Array:
-        """The normal score of the probability that each demand reaches its capacity."""
-        return self._apply(lambda law, x: law.score(x), demand, values, draw, column)
+    @cached_property
+    def kinships(self) -> Kinships:
+        kins: dict[object, dict[int, Distribution]] = {}
+        for strength in self.strengths:
+            kins.setdefault(kinship(strength.capacity), {})[id(strength.capacity)] = strength.capacity
+        places = {key: (kin, member) for kin, own in enumerate(kins.values()) for member, key in enumerate(own)}
+        kin, member = np.array([places[id(strength.capacity)] for strength in self.strengths], int).reshape(-1, 2).T
+        return Kinships([list(own.values()) for own in kins.values()], kin.astype(np.int16), member.copy())
 
-    def value(self, score: Array, values: Values, draw: Array, column: Array) -> Array:
-        """The capacities at these normal scores."""
-        return self._apply(lambda law, x: law.value(x), score, values, draw, column)
-
-    def hazards(self, demands: Array, survived: Array, values: Values, draw: Array) -> Hazards:
-        """``demands`` and the demands ``survived`` are (branches, capacities), and ``draw`` is each branch's."""
-        pressed = np.flatnonzero(demands > survived)
-        branch, column = np.divmod(pressed, demands.shape[1])
-        ends = np.stack([survived.ravel()[pressed], demands.ravel()[pressed]])
-        before, after = hazard(self.score(ends, values, draw[branch], column))
-        at_risk = after > before
-        return Hazards(branch[at_risk], column[at_risk], before[at_risk], after[at_risk] - before[at_risk])
+    def laws(self, values: Values, case: Array | None = None) -> "CapacityLaws":
+        """``values`` has the variables at every draw, or else in every case, with the ``case`` of each draw."""
+        kins = [self._fixed_kins.get(i) or Kin.of(own, values) for i, own in enumerate(self.kinships.distributions)]
+        return CapacityLaws(self, kins, case)
 
     def undefined(self, values: Values, count: int) -> dict[str, Array]:
         """For one capacity of each distribution that reads variables, the draws at which it makes no sense."""
@@ -72,33 +77,58 @@ class Capacities:
         return {name: np.isnan(median) for name, median in medians.items()}
 
     @cached_property
-    def _distributions(self) -> list[Distribution]:
-        """Like components share one distribution, and are computed together."""
-        return list({id(strength.capacity): strength.capacity for strength in self.strengths}.values())
-
-    @cached_property
-    def _distribution_of_column(self) -> Array:
-        position = {id(distribution): i for i, distribution in enumerate(self._distributions)}
-        return np.array([position[id(strength.capacity)] for strength in self.strengths], np.int16)
-
-    @cached_property
-    def _fixed_laws(self) -> dict[int, Law]:
+    def _fixed_kins(self) -> dict[int, Kin]:
         """Those that read no variable, and so need making only once."""
-        return {i: _law(own, {}) for i, own in enumerate(self._distributions) if not own.names}
+        return {i: Kin.of(own, {}) for i, own in enumerate(self.kinships.distributions) if not own[0].names}
 
-    def _apply(self, use: Callable[[Law, Array], Array], x: Array, values: Values, draw: Array, column: Array) -> Array:
-        members = rows_by_group(self._distribution_of_column[column])
+
+@dataclass(frozen=True)
+class CapacityLaws:
+    """The capacities' distributions at some draws. In its methods, ``draw`` and ``column`` list pairs of both."""
+
+    capacities: Capacities
+    kins: Sequence[Kin]
+    case: Array | None
+
+    def case_of(self, draw: Array) -> Array:
+        return draw if self.case is None else self.case[draw]
+
+    def score(self, demand: Array, draw: Array, column: Array) -> Array:
+        """The normal score of the probability that each demand reaches its capacity."""
+        return self._apply(lambda law, x: law.score(x), demand, draw, column)
+
+    def value(self, score: Array, draw: Array, column: Array) -> Array:
+        """The capacities at these normal scores."""
+        return self._apply(lambda law, x: law.value(x), score, draw, column)
+
+    def at_scores(self, scores: Array) -> Array:
+        """Each capacity at a score of its own, (capacities, cases). There is one case if none reads a variable."""
+        _, kin_of_column, member = self.capacities.kinships
+        values = np.empty((len(scores), max((kin.cases for kin in self.kins), default=1)))
+        for kin, columns in zip(self.kins, rows_by_group(kin_of_column), strict=True):
+            law = Floored(kin.law(member[columns, None], np.arange(kin.cases)), LEAST_CAPACITY)
+            values[columns] = law.value(scores[columns, None])
+        return values
+
+    def hazards(self, demands: Array, survived: Array, draw: Array) -> Hazards:
+        """``demands`` and the demands ``survived`` are (branches, capacities), and ``draw`` is each branch's."""
+        pressed = np.flatnonzero(demands > survived)
+        branch = pressed // demands.shape[1]
+        column = pressed - branch * demands.shape[1]
+        ends = np.stack([survived.take(pressed), demands.take(pressed)])
+        before, after = hazard(self.score(ends, draw.take(branch), column))
+        at_risk = after > before
+        if at_risk.all():
+            return Hazards(branch, column, before, after - before)
+        return Hazards(branch[at_risk], column[at_risk], before[at_risk], after[at_risk] - before[at_risk])
+
+    def _apply(self, use: Callable[[Law, Array], Array], x: Array, draw: Array, column: Array) -> Array:
+        _, kin_of_column, member = self.capacities.kinships
+        case = self.case_of(draw)
+        if len(self.kins) == 1:
+            return use(Floored(self.kins[0].law(member.take(column), case), LEAST_CAPACITY), x)
         result = np.empty(x.shape)
-        for i, (distribution, pairs) in enumerate(zip(self._distributions, members, strict=False)):
-            if len(pairs):
-                law = self._fixed_laws.get(i) or _law(distribution, _at(values, distribution.names, draw[pairs]))
-                result[..., pairs] = use(law, x[..., pairs])
+        for kin, pairs in zip(self.kins, rows_by_group(kin_of_column[column]), strict=False):
+            law = Floored(kin.law(member[column[pairs]], case[pairs]), LEAST_CAPACITY)
+            result[..., pairs] = use(law, x[..., pairs])
         return result
-
-
-def _at(values: Values, names: Sequence[str], draws: Array) -> Values:
-    return {name: values[name][draws] if values[name].ndim else values[name] for name in names}
-
-
-def _law(distribution: Distribution, values: Values) -> Law:
-    return Floored(distribution.law(values), LEAST_CAPACITY)

@@ -42,12 +42,12 @@ def censored_codes(
     capacities: Capacities, watched: Sequence[Watched], endings: Endings, values: Values, rng: np.random.Generator
 ) -> Mapping[str, Array]:
     """For each watched capacity, every ending's code as ``tables.censored`` defines it."""
-    codes = {}
+    codes, laws = {}, capacities.laws(values)
     for (column, edges, law), least, drawn in zip(watched, endings.least.T, endings.drawn.T, strict=True):
         if law:
             bound = _in_fixed_law(law, edges, least)
         else:
-            score = partial(capacities.score, values=values, draw=endings.draw, column=np.full(len(least), column))
+            score = partial(laws.score, draw=endings.draw, column=np.full(len(least), column))
             bound = _in_varying_law(score, edges, least)
         code = np.where(drawn, len(edges) - 1 + bin_index(edges, least), _edge_exceeded(bound, rng))
         codes[capacities.strengths[column].name] = code.astype(np.uint8)

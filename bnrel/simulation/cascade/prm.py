@@ -18,7 +18,7 @@ class ProgressiveReliability:
     def alternatives(self, step: Step) -> Alternatives:
         """One for each component. Eq. 9 is zeta x P(only this one is overloaded), which goes as its odds."""
         hazards = step.hazards
-        component = step.capacities.component[hazards.column]
+        component = step.laws.capacities.component[hazards.column]
         is_first_mode = (np.diff(hazards.branch, prepend=-1) != 0) | (np.diff(component, prepend=-1) != 0)
         first = np.flatnonzero(is_first_mode)
         branch = hazards.branch[first]

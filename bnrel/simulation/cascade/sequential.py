@@ -38,7 +38,7 @@ class Sequential:
         child, overloaded, reserve = _draw_overloaded(hazards, chosen, rng)
         column = hazards.column[overloaded]
         score = hazard_score(hazards.survived[overloaded] + reserve).clip(min=LOWEST_SCORE)
-        capacity = step.capacities.value(score, step.values, step.draw[parent[child]], column)
+        capacity = step.laws.value(score, step.draw[parent[child]], column)
 
         demands = step.demands.take(parent, 0)
         tie_break = 1 - TIE_BREAK * np.arange(demands.shape[1])

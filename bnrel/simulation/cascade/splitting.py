@@ -21,7 +21,7 @@ from bnrel.probability.normal import hazard, hazard_score
 from bnrel.probability.observation import Observation
 from bnrel.simulation.cascade.allocation import Candidates
 from bnrel.simulation.cascade.branches import NEGLIGIBLE, Branches, Endings, State
-from bnrel.simulation.cascade.capacities import Capacities, Hazards
+from bnrel.simulation.cascade.capacities import CapacityLaws, Hazards
 from bnrel.simulation.cascade.event_tree import Cascade
 from bnrel.simulation.cascade.path_nodes import PathNode
 
@@ -33,8 +33,7 @@ ROULETTE_RATIO = 30
 class Step:
     """Branches at one step of their cascades. ``demands`` and the demands ``survived`` are (branches, capacities)."""
 
-    capacities: Capacities
-    values: Values
+    laws: CapacityLaws
     draw: Array
     demands: Array
     survived: Array
@@ -87,6 +86,7 @@ class SplittingCascade(Cascade):
 
     def run(self, values: Values, count: int, width: int, rng: np.random.Generator) -> Endings:
         loads, branches = self.loads(values, count), self.roots(values, count)
+        laws = self.capacities.laws(values)
         failure_so_far = np.zeros(count)
         endings: list[Endings] = []
         exhaustive = not self.is_random
@@ -97,7 +97,7 @@ class SplittingCascade(Cascade):
             if not endings:
                 at_first = state.readings[:, initial]
             state.readings[:, initial] = at_first[branches.draw]
-            hazards = self.capacities.hazards(state.demands, branches.survived, values, branches.draw)
+            hazards = laws.hazards(state.demands, branches.survived, branches.draw)
             total_hazard = np.bincount(hazards.branch, hazards.added, len(branches.draw))
             ends_here = branches.probability * np.exp(-total_hazard)
             endings.append(self._ending(branches, ends_here, state))
@@ -105,7 +105,7 @@ class SplittingCascade(Cascade):
                 return Endings.joined(endings, exhaustive)
             failure_so_far += np.bincount(branches.draw, ends_here * state.failed, count)
 
-            step = Step(self.capacities, values, branches.draw, state.demands, branches.survived, hazards)
+            step = Step(laws, branches.draw, state.demands, branches.survived, hazards)
             candidates = self._candidates(step, branches, count)
             threshold = np.zeros(count) if len(endings) == 1 else self._roulette_threshold(failure_so_far)
             expected = self._expected_children(candidates, branches, width, threshold)
@@ -177,10 +177,10 @@ class SplittingCascade(Cascade):
             given_way = np.arange(len(parent)), losses.column
             children.survived[given_way], children.drawn[given_way] = losses.capacity, True
         if children.yielded.size:
-            self._draw_yielded(children, losses, step.values, rng)
+            self._draw_yielded(children, losses, step.laws, rng)
         return children.losing(self.capacities.component[losses.column], state.occasions[parent])
 
-    def _draw_yielded(self, children: Branches, losses: Losses, values: Values, rng: np.random.Generator) -> None:
+    def _draw_yielded(self, children: Branches, losses: Losses, laws: CapacityLaws, rng: np.random.Generator) -> None:
         """Fill in all the capacities of the member that has yielded, since its force may be reversed later."""
         capacities = self.capacities
         component = capacities.component[losses.column]
@@ -188,8 +188,8 @@ class SplittingCascade(Cascade):
         has_failed = column == losses.column[child]
         survived = np.where(has_failed, 0.0, losses.survived[child, column])
         draw = children.draw[child]
-        beyond = hazard(capacities.score(survived, values, draw, column)) + rng.standard_exponential(len(child))
-        drawn = capacities.value(hazard_score(beyond), values, draw, column)
+        beyond = hazard(laws.score(survived, draw, column)) + rng.standard_exponential(len(child))
+        drawn = laws.value(hazard_score(beyond), draw, column)
         drawn[has_failed] = losses.capacity[child[has_failed]]
         children.yielded[child, component[child], capacities.mode[column]] = drawn
         children.survived[child, column], children.drawn[child, column] = drawn, True

@@ -128,7 +128,7 @@ def _finite_loads(cascade: Cascade, points: Points) -> tuple[dict[str, Array], A
 
 def _replay(cascade: Cascade, points: Points, paths: Array) -> Replay:
     """Take away each path's components in turn, by their weakest modes, until the structure fails."""
-    capacities, count = cascade.capacities, len(points)
+    capacities, laws, count = cascade.capacities, cascade.capacities.laws(points.values), len(points)
     loads, possible = _finite_loads(cascade, points)
     branches, shape = cascade.roots(points.values, count), (count, len(capacities))
     reaches, values, steps = np.zeros(shape), np.full(shape, np.inf), np.full(count, -1)
@@ -141,14 +141,14 @@ def _replay(cascade: Cascade, points: Points, paths: Array) -> Replay:
         # The score at which each mode of the next component would just give way. The highest costs least.
         row, column = np.nonzero((capacities.component == component[:, None]) & going[:, None])
         reached = np.full(shape, -np.inf)
-        reached[row, column] = capacities.score(state.demands[row, column], points.values, row, column)
+        reached[row, column] = laws.score(state.demands[row, column], row, column)
         possible &= ~going | (reached.max(1) > -np.inf)
         weakest = np.flatnonzero(going), reached.argmax(1)[going]
         reaches[weakest] = np.clip(reached[weakest], LOWEST_SCORE, NEARLY)
         scores = np.minimum(reaches, 0.0)
-        values[weakest] = capacities.value(scores[weakest], points.values, *weakest)
+        values[weakest] = laws.value(scores[weakest], *weakest)
         if branches.yielded.size:
-            yielded = capacities.value(scores[row, column], points.values, row, column)
+            yielded = laws.value(scores[row, column], row, column)
             branches.yielded[row, component[row], capacities.mode[column]] = yielded
         branches = branches.losing(np.where(going, component, -1), state.occasions)
     return Replay(reaches, values, steps)

@@ -15,10 +15,9 @@ from bnrel.arrays import Array, Rows, cells
 from bnrel.physics.structure import BROKEN, OCCASION
 from bnrel.probability.normal import hazard, hazard_score
 from bnrel.simulation.cascade.branches import NEGLIGIBLE, State
-from bnrel.simulation.cascade.capacities import Hazards
+from bnrel.simulation.cascade.capacities import CapacityLaws, Hazards
 from bnrel.simulation.cascade.sequential import Sequential
 from bnrel.simulation.cascade.splitting import Step
-from bnrel.simulation.life.capacities import AgedCapacities
 from bnrel.simulation.life.solves import Solves
 
 
@@ -75,7 +74,7 @@ class Cascades:
     """The ``loads`` are the roots'. No capacity is below its ``least``, (capacities, cases)."""
 
     solves: Solves
-    capacities: AgedCapacities
+    laws: CapacityLaws
     loads: Mapping[str, Array]
     least: Array
     choose: Choice
@@ -127,10 +126,10 @@ class Cascades:
 
     def _yielded(self, twigs: Twigs, known: Array) -> Array:
         """What each lost member carries, at its present age."""
-        judge, capacities = self.solves.judge, self.capacities
+        judge, capacities = self.solves.judge, self.laws.capacities
         yielded = np.where(twigs.lost, 0.0, np.inf)[:, :, None].repeat(judge.structure.assembly.modes, 2)
         twig, column = np.nonzero(twigs.has_yielded[:, capacities.component])
-        values = capacities.value(known[twigs.known[twig], column], {}, twigs.root[twig], column)
+        values = self.laws.value(known[twigs.known[twig], column], twigs.root[twig], column)
         yielded[twig, capacities.component[column], capacities.mode[column]] = values
         return yielded
 
@@ -142,19 +141,19 @@ class Cascades:
         twig, demand = cell // demands.shape[1], demands.ravel()[cell]
         column = cell - twig * demands.shape[1]
         if self.least.shape[1] > 1:
-            near = np.flatnonzero(demand >= cells(self.least, column, self.capacities.case[root][twig]))
+            near = np.flatnonzero(demand >= cells(self.least, column, self.laws.case_of(root[twig])))
             twig, column, demand = twig[near], column[near], demand[near]
-        score = self.capacities.score(demand, {}, root[twig], column)
+        score = self.laws.score(demand, root[twig], column)
         beyond = np.flatnonzero(score > cells(known, row_of_known[twig], column))
         return Pressed(twig[beyond], column[beyond], score[beyond])
 
     def _children(self, twigs: Twigs, state: State, hazards: Hazards, known: Array) -> tuple[Twigs, Array]:
         """With the scores that their capacities are known to exceed."""
-        capacities, rule = self.capacities, Sequential()
+        capacities, rule = self.laws.capacities, Sequential()
         if not len(hazards.branch):
             return twigs.take(np.zeros(0, int)), known[:0]
         nothing_yet = np.broadcast_to(0.0, state.demands.shape)
-        step = Step(capacities, {}, twigs.root, state.demands, nothing_yet, hazards)
+        step = Step(self.laws, twigs.root, state.demands, nothing_yet, hazards)
         row, probability = rule.alternatives(step)
         probability *= twigs.probability[hazards.branch]
         row = row[probability > NEGLIGIBLE]
@@ -181,7 +180,7 @@ class Cascades:
 
     def _draw_yielded(self, known: Array, root: Array, failed_column: Array, capacity: Array) -> None:
         """Fill in the scores of all the capacities of the member that has yielded, since its force may be reversed."""
-        capacities = self.capacities
+        capacities = self.laws.capacities
         child, column = np.nonzero(capacities.component == capacities.component[failed_column][:, None])
         known[child, column] = hazard_score(hazard(known[child, column]) + self.rng.standard_exponential(len(child)))
-        known[np.arange(len(root)), failed_column] = capacities.score(capacity, {}, root, failed_column)
+        known[np.arange(len(root)), failed_column] = self.laws.score(capacity, root, failed_column)

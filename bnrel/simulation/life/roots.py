@@ -7,7 +7,7 @@ import numpy as np
 
 from bnrel.arrays import TINY, Array
 from bnrel.model.quantities.terms import Term
-from bnrel.simulation.life.capacities import AgedCapacities
+from bnrel.simulation.cascade.capacities import Capacities, CapacityLaws
 from bnrel.simulation.life.effort import Plan
 from bnrel.simulation.life.records import Branches, Endings, Gaps
 from bnrel.simulation.life.schedule import NEWLY_FAILED, Schedule, is_out
@@ -102,17 +102,17 @@ class Roots:
             self._set_aside(f"the structure's {name}", load.names, np.isinf(loads[name]))
         return loads
 
-    def capacities(self) -> tuple[AgedCapacities, Array]:
+    def capacities(self) -> tuple[CapacityLaws, Array]:
         """For each specimen, or if need be for each root; and each at its floor."""
         strengths = self.course.space.problem.strengths
         by_root = any(self._reads_weather(each.capacity.names) for each in strengths)
         values, case = (self._values, np.arange(len(self))) if by_root else (self._aged, self.specimen)
-        capacities = AgedCapacities.of(strengths, values, case)
-        least = capacities.at_scores(self.course.floors)
+        laws = Capacities(strengths).laws(values, case)
+        least = laws.at_scores(self.course.floors)
         for column in np.flatnonzero(np.isnan(least).any(1)):
             is_nan = np.isnan(np.broadcast_to(least[column], values.count))[case]
             self._set_aside(f"the capacity {strengths[column].name}", strengths[column].capacity.names, is_nan)
-        return capacities, np.nan_to_num(least, nan=np.inf, copy=False)
+        return laws, np.nan_to_num(least, nan=np.inf, copy=False)
 
     def _judge_limit_states(self) -> None:
         problem = self.course.space.problem

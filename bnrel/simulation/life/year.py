@@ -71,7 +71,7 @@ class StructureInYear:
 
     def __iter__(self) -> Iterator[Result]:
         roots, count = self.roots, len(self.roots)
-        loads, (capacities, least) = roots.loads(), roots.capacities()
+        loads, (laws, least) = roots.loads(), roots.capacities()
         lost = is_out(roots.history[:, : len(self.components)])
         first = Twigs(
             root=np.arange(count),
@@ -86,7 +86,7 @@ class StructureInYear:
             warning_bits=np.zeros(count, np.uint16),
         )
         first = first if roots.is_defined.all() else first.take(roots.is_defined)
-        cascades = Cascades(self.solves, capacities, loads, least, self._choose, self.course.rng)
+        cascades = Cascades(self.solves, laws, loads, least, self._choose, self.course.rng)
         for stage in cascades.stages(first, roots.branches.known):
             self._note_unknown(stage, loads)
             yield self._ended(stage)

@@ -8,7 +8,6 @@ import numpy as np
 
 from bnrel.arrays import TINY, Array, Rows, fractions, systematic_counts
 from bnrel.model.strategy import Item
-from bnrel.simulation.life.capacities import AgedCapacities
 from bnrel.simulation.life.lives import Setting
 from bnrel.simulation.life.records import Lives, Year
 from bnrel.simulation.life.schedule import NEWLY_FAILED, STILL_FAILED
@@ -119,8 +118,8 @@ def _breaks(setting: Setting, year: int, values: Values, roles: Array) -> tuple[
     if not (judge and is_left.any()):
         return column, demand, went_first
     assembly, component = judge.structure.assembly, judge.capacities.component
-    capacities = AgedCapacities.of(assembly.strengths, values, np.arange(len(roles)))
-    medians = np.broadcast_to(capacities.at_scores(np.zeros(len(component))).T, (len(roles), len(component)))
+    medians = judge.capacities.laws(values).at_scores(np.zeros(len(component)))
+    medians = np.broadcast_to(medians.T, (len(roles), len(component)))
     loads = {name: np.broadcast_to(load(values), len(roles)) for name, load in judge.structure.loads.items()}
     lost = ((roles != NO_ROLE) & ~is_left) | setting.schedule.absent[year, : roles.shape[1]]
     carried = np.where(lost, 0.0, np.inf)[:, :, None].repeat(assembly.modes, 2)

@@ -91,7 +91,7 @@ def _chance_of_going(cascade: Cascade, response: Response, values: Values, draw:
     capacities = cascade.capacities
     case, column = np.nonzero(going[:, None] == capacities.component)
     demand = response.demands[case, capacities.component[column], capacities.mode[column]]
-    return np.bincount(case, ndtr(capacities.score(demand, values, draw[case], column)), len(going))
+    return np.bincount(case, ndtr(capacities.laws(values).score(demand, draw[case], column)), len(going))
 
 
 def _by_configuration(lost: Array) -> Iterator[tuple[Lost, Array]]:
