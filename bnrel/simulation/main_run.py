@@ -16,6 +16,7 @@ from bnrel.simulation.aims import Aims
 from bnrel.simulation.calls.jobs import BudgetSpent, Calls
 from bnrel.simulation.outcomes import Outcomes
 from bnrel.simulation.pilot_runs import Pilot
+from bnrel.simulation.sampling.multiple_importance import Plan, scaled
 from bnrel.simulation.sampling_plan import Strata, cascade_width, enumeration_plan, is_enumerable, sampling_plan
 from bnrel.simulation.simulate import simulate
 from bnrel.simulation.subsystem import Subsystem
@@ -27,6 +28,7 @@ ENUMERATION_WIDTH = 5000  # alternatives of one draw at one step that can all be
 MARGIN = 0.85  # of the target: stop only below this, since the error is itself estimated
 OVERSHOOT = 0.9  # of that: aim here, so that the next passes are likely the last
 MOST_GROWTH = 4  # more passes, over those done: an early error may be far off
+LEAST_STRUCTURE_PASS = 0.25  # a whole pass too many would be dear
 STORM_GROWTH = 1  # in a sea, where a pass too many is dear
 LESSER_ERROR = 2  # times the target: for the lesser aims, and for all of a refinement, which has to be quick
 PASSES_FOR_AIMS, USUAL_TARGET = 3, 0.01  # at most, for their sake alone; fewer at a looser target
@@ -65,16 +67,17 @@ def main_run(
             return Run(outcomes, outcomes.draw_count, error=0.0, exact=True)
     width = cascade_width(pilot)
     plan = sampling_plan(pilot, stratifications, width, target_error)
-    draws_per_pass = REPLICATES * sum(quota.size for quota in plan)
+    draws_per_pass = _draw_count(plan)
     most_passes = max((max_samples or _default_budget(subsystem)) / (draws_per_pass * width), 1)
     passes_for_aims = _passes_for_aims(subsystem, most_passes, target_error)
     main_target = LESSER_ERROR * target_error if subsystem.refining else target_error
     calls_before, started, stages = calls.made, calls.progress.elapsed, []
-    done, more = 0, 1
+    done, more, least_more = 0.0, 1.0, LEAST_STRUCTURE_PASS if subsystem.cascade else 1
     while more > 0:
-        on_progress = calls.progress.stage("sampling", more * draws_per_pass)
+        more_draws = scaled(plan, more)
+        on_progress = calls.progress.stage("sampling", _draw_count(more_draws))
         try:
-            stage = simulate(subsystem, plan, width, rng, passes=more, on_progress=on_progress)
+            stage = simulate(subsystem, more_draws, width, rng, on_progress=on_progress)
         except BudgetSpent:
             if not done:
                 raise
@@ -90,10 +93,14 @@ def main_run(
         if subsystem.storms:
             needed = min(needed, STORM_GROWTH * done)
         affordable = SHARE_OF_CALLS * calls.left * done / max(calls.made - calls_before, 1)
-        more = int(min(needed, most_passes - done, affordable))
+        more = least_more * min(math.ceil(needed / least_more), min(most_passes - done, affordable) // least_more)
         in_all = min(done * (error / MARGIN / main_target) ** 2, most_passes, done + affordable)
         calls.progress.foresee((calls.progress.elapsed - started) * (in_all / done - 1), SOONER)
-    return Run(outcomes, done * draws_per_pass * width, error, exact=False)
+    return Run(outcomes, round(done * draws_per_pass) * width, error, exact=False)
+
+
+def _draw_count(plan: Plan) -> int:
+    return REPLICATES * sum(quota.size for quota in plan)
 
 
 def _default_budget(subsystem: Subsystem) -> int:
@@ -110,12 +117,12 @@ def _passes_for_aims(subsystem: Subsystem, most_passes: float, target_error: flo
     return 0 if subsystem.cascade else int(PASSES_FOR_AIMS * min(USUAL_TARGET / target_error, 1) ** 2)
 
 
-def _passes_needed(done: int, error: float, target_error: float) -> int:
+def _passes_needed(done: float, error: float, target_error: float) -> float:
     """Beyond those done."""
     if error <= MARGIN * target_error:
         return 0
     total = done * (error / (OVERSHOOT * MARGIN * target_error)) ** 2
-    return min(math.ceil(total) - done, MOST_GROWTH * done)
+    return min(total - done, MOST_GROWTH * done)
 
 
 def _largest_error(subsystem: Subsystem, outcomes: Outcomes) -> float:

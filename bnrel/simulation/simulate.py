@@ -37,12 +37,11 @@ def simulate(
     width: int,
     rng: np.random.Generator,
     *,
-    passes: int = 1,
     replicates: int = REPLICATES,
     pilot: bool = False,
     on_progress: Callable[[int], None] = lambda draws: None,
 ) -> Outcomes:
-    """So many ``passes`` through the plan in each replicate, following about ``width`` branches of each cascade."""
+    """One pass through the plan in each replicate, following about ``width`` branches of each cascade."""
     space, cascade = subsystem.space, subsystem.cascade
     numbers = cascade.numbers_per_draw(width) if cascade else NUMBERS_PER_DRAW
     most_draws = STORM_BATCH if subsystem.storms else BATCH_NUMBERS // max(numbers, len(space.variables))
@@ -52,12 +51,12 @@ def simulate(
         return _outcomes(subsystem, batch.weighted(), width, own_rng, pilot)
 
     # Each batch has a generator of its own, so the result does not depend on the threads.
-    items = ((batch, rng.spawn(1)[0]) for batch in batches(plan, space.dimensions, passes, replicates, most_draws, rng))
+    items = ((batch, rng.spawn(1)[0]) for batch in batches(plan, space.dimensions, replicates, most_draws, rng))
     done = []
     for outcomes in in_threads(work, items, subsystem.threads):
         done.append(outcomes)
         on_progress(outcomes.draw_count)
-    return Outcomes.joined(done).scaled(-np.log(replicates * passes))
+    return Outcomes.joined(done).scaled(-np.log(replicates))
 
 
 def _outcomes(

@@ -8,6 +8,7 @@ is its true probability, whatever the allocation, as in the resampling of Fearnh
 A failure is forced and never waited for, so a step that is one in a million is reached all the same.
 """
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import NamedTuple, Protocol
@@ -15,6 +16,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from bnrel.arrays import TINY, Array, systematic_counts
+from bnrel.figures import LEAST_PROBABILITY
 from bnrel.model.quantities.terms import Values
 from bnrel.model.structures.assembly import StructuralSystem
 from bnrel.probability.normal import hazard, hazard_score
@@ -27,6 +29,12 @@ from bnrel.simulation.cascade.path_nodes import PathNode
 
 # What is left of a tree gets fewer branches once it is this many times less likely than the failures already found.
 ROULETTE_RATIO = 30
+# Most steps of a long cascade are all but sure to go on. Their endings would swell every table, so few are kept.
+SURE_HAZARD, KEPT_WHEN_SURE = -math.log(LEAST_PROBABILITY), 0.1
+# After a first loss, no capacity is taken to be in a lower tail that is this share of what is negligible. That is 1e-12
+# of the failure probability, and spares the hazards of all that is lightly loaded.
+FAINT = 1e-9
+JUST_BELOW = 1 - 1e-9  # a value on which a distribution has mass
 
 
 @dataclass(frozen=True)
@@ -100,7 +108,7 @@ class SplittingCascade(Cascade):
             hazards = laws.hazards(state.demands, branches.survived, branches.draw)
             total_hazard = np.bincount(hazards.branch, hazards.added, len(branches.draw))
             ends_here = branches.probability * np.exp(-total_hazard)
-            endings.append(self._ending(branches, ends_here, state))
+            endings.append(self._ending(branches, self._thinned(ends_here, total_hazard, rng), state))
             if not len(hazards.branch):
                 return Endings.joined(endings, exhaustive)
             failure_so_far += np.bincount(branches.draw, ends_here * state.failed, count)
@@ -111,6 +119,26 @@ class SplittingCascade(Cascade):
             expected = self._expected_children(candidates, branches, width, threshold)
             exhaustive = exhaustive and bool(np.all(np.bincount(candidates.draw) <= width))
             branches = self._children(step, branches, state, candidates, expected, rng)
+            if len(endings) == 1 and self._takes_short_cuts and self.allocation.negligible:
+                self._rule_out_faint_tails(branches, laws)
+
+    @property
+    def _takes_short_cuts(self) -> bool:
+        """Not where every branch may be followed, and not under evidence, which may be very unlikely."""
+        return self.is_random and not self.allocation.has_evidence
+
+    def _thinned(self, ends_here: Array, total_hazard: Array, rng: np.random.Generator) -> Array:
+        """By Russian roulette."""
+        if not self._takes_short_cuts:
+            return ends_here
+        kept = np.where(total_hazard > SURE_HAZARD, KEPT_WHEN_SURE, 1.0)
+        return np.asarray(ends_here * (rng.random(len(kept)) < kept) / kept)
+
+    def _rule_out_faint_tails(self, branches: Branches, laws: CapacityLaws) -> None:
+        score = hazard_score(np.full(len(self.capacities), FAINT * self.allocation.negligible))
+        least = np.nan_to_num(JUST_BELOW * laws.at_scores(score).T, posinf=0.0)
+        least = least[branches.draw] if len(least) > 1 else least
+        np.maximum(branches.survived, least, out=branches.survived, where=~branches.drawn)
 
     def _ending(self, branches: Branches, probability: Array, state: State) -> Endings:
         """In which all that is left holds under the present demands."""

@@ -29,7 +29,7 @@ Plan = Sequence[Quota]
 
 
 class WeightedPoints(NamedTuple):
-    """Over one pass through a plan, the weights of each replicate sum to 1 on average."""
+    """Over a whole plan, the weights of each replicate sum to 1 on average."""
 
     points: Points
     log_weight: Array
@@ -60,12 +60,15 @@ class Batch:
         return WeightedPoints(points, -log_sum(log_ratios)[possible], replicate[possible])
 
 
+def scaled(plan: Plan, factor: float) -> Plan:
+    return [Quota(quota.density, max(round(quota.size * factor), 1)) for quota in plan]
+
+
 def batches(
-    plan: Plan, dimensions: int, passes: int, replicates: int, most_points: int, rng: np.random.Generator
+    plan: Plan, dimensions: int, replicates: int, most_points: int, rng: np.random.Generator
 ) -> Iterator[Batch]:
-    """So many ``passes`` through the plan in each replicate, in batches of about equal size up to ``most_points``."""
-    for number, quota in enumerate(plan):
-        total = quota.size * passes
+    """The plan's points for each replicate, in batches of about equal size up to ``most_points``."""
+    for number, (_, total) in enumerate(plan):
         count = math.ceil(total / max(most_points // replicates, 1))
         offset, done = rng.random((replicates, 1)), 0
         for normal in sobol_normals(dimensions, total, math.ceil(total / count), replicates, rng):

@@ -24,7 +24,7 @@ def sample(rng):
 
     def draw(plan, replicates=16, most_points=10_000):
         dimensions = plan[0].density.space.dimensions
-        drawn = [batch.weighted() for batch in batches(plan, dimensions, 1, replicates, most_points, rng)]
+        drawn = [batch.weighted() for batch in batches(plan, dimensions, replicates, most_points, rng)]
         weight = np.exp(np.concatenate([each.log_weight for each in drawn])) / replicates
         return np.concatenate([each.points.u for each in drawn]), weight
 
