@@ -13,6 +13,7 @@ import numpy as np
 import pandas as pd
 
 import bnrel
+from benchmarks.jackets import four_legged
 from bnrel.api.examples import examples
 
 
@@ -27,43 +28,8 @@ def mooring(lines):
 
 
 def jacket(members):
-    """A four-legged, X-braced jacket in waves, with 17 members in each bay."""
-    bays, corners = round(members / 17), [(1, 1), (-1, 1), (-1, -1), (1, -1)]
-    nodes = {
-        f"n{k}_{i}": [(6 + 1.2 * (bays - k)) * x, (6 + 1.2 * (bays - k)) * y, 14 * k]
-        for k in range(bays + 1)
-        for i, (x, y) in enumerate(corners)
-    }
-    bars = []
-    for k in range(bays):
-        for i, j in enumerate((1, 2, 3, 0)):
-            bars += [
-                (k, i, k + 1, i, "leg"),
-                (k, i, k + 1, j, "brace"),
-                (k, j, k + 1, i, "brace"),
-                (k + 1, i, k + 1, j, "brace"),
-            ]
-        bars.append((k + 1, 0, k + 1, 2, "brace"))
-    structure = {
-        "type": "truss",
-        "material": {"modulus": 210e9, "yield_stress": 300e6, "dist": "lognormal", "cov": 0.12},
-        "sections": {
-            "leg": {"diameter": 1.4, "thickness": 0.0055 * bays**1.35},
-            "brace": {"diameter": 0.8, "thickness": 0.0035 * bays**1.15},
-        },
-        "nodes": nodes,
-        "pinned": list(nodes)[:4],
-        "members": {f"m{n + 1}": [f"n{a}_{b}", f"n{c}_{d}", section] for n, (a, b, c, d, section) in enumerate(bars)},
-        "waves": {
-            "wind_speed": {"dist": "lognormal", "mean": 29.5, "cov": 0.12},
-            "heading": "20 deg",
-            "depth": 14 * bays - 2,
-            "duration": 14400,
-            "inertia_coefficient": 1.5,
-            "drag_coefficient": 1,
-        },
-    }
-    return lambda: bnrel.compile(bnrel.Model(structure=structure))
+    model = four_legged(members)
+    return lambda: bnrel.compile(model)
 
 
 def bins(count):

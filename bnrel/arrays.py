@@ -62,14 +62,17 @@ def group_by(*columns: Array) -> Groups:
 
     As ``np.unique(axis=0)``, but many times faster.
     """
-    table = np.column_stack(columns)
-    key = np.zeros(len(table), np.int64)
-    for column in table.T:
+    key, keys = np.zeros(len(columns[0]), np.int64), 1
+    for column in (own for table in columns for own in (table.T.copy() if table.ndim > 1 else [table])):
         base = int(column.max(initial=0)) + 1
-        if int(key.max(initial=0)) * base >= LARGEST_KEY:
-            key = ranks(key)
-        key = key * base + column
-    _, first, number = np.unique(key, return_index=True, return_inverse=True)
+        if keys * base >= LARGEST_KEY:
+            key, keys = ranks(key), len(key)
+        key *= base
+        key += column
+        keys *= base
+    number = ranks(key)
+    first = np.full(number.max(initial=-1) + 1, len(number))
+    np.minimum.at(first, number, np.arange(len(number)))
     return Groups(first, number)
 
 
@@ -95,6 +98,8 @@ def varying_columns(table: Array) -> int:
 
 def ranks(values: Array) -> Array:
     """Each value's position among the distinct values, from 0 for the smallest."""
+    if values.dtype.kind == "i" and values.size and values.min() >= 0 and values.max() <= values.size:  # no sort
+        return np.asarray(np.cumsum(np.bincount(values.ravel()) > 0)[values] - 1)
     return np.unique(values, return_inverse=True)[1]
 
 

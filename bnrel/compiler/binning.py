@@ -23,6 +23,7 @@ from bnrel.tables.bins import COLLAPSE_EDGE
 
 # Rows of one table. A structure's cost far more to sample.
 ROWS, STRUCTURE_ROWS = 5000, 400  # aimed at
+ROWS_EXPONENT = 0.75  # of the share of its samples that a loose target_error leaves, since every row needs some
 SURGE_ROWS = 13_000  # of a table that is fitted, and not counted
 MAX_ROWS, MAX_STRUCTURE_ROWS = 250_000, 10_000  # past these, sampling every row takes too much memory
 UNCROWDED_OUTPUTS = 4  # with more limit states, each table shrinks as the root of their number
@@ -139,7 +140,7 @@ def _rows_aimed_at(subsystem: Subsystem, name: str, fineness: float) -> float:
     if subsystem.budget_fraction < 1:
         scale /= BUDGET_DIVISOR
     if name == STRUCTURE:
-        return scale * STRUCTURE_ROWS
+        return scale * STRUCTURE_ROWS * subsystem.sample_fraction**ROWS_EXPONENT
     if subsystem.storms and name in subsystem.storms.stages:
         return scale * SURGE_ROWS
     crowding = math.sqrt(max(len(subsystem.outputs) / UNCROWDED_OUTPUTS, 1))

@@ -17,7 +17,7 @@ from bnrel.errors import InputError
 from bnrel.tables.censored import Censored
 from bnrel.tables.node import MAX_ENTRIES, Node, Role
 
-WIDEST_LOG_RANGE = 600  # of weights that one scale can hold. A hundred unlikely measurements span more.
+WIDEST_LOG_RANGE = 1300  # of weights that one scale can hold. A few hundred unlikely measurements span more.
 
 
 class GroupedStates(NamedTuple):
@@ -41,7 +41,8 @@ class TableCounter:
         self.states: dict[str, Array] = {}
         self.censored: dict[str, Censored] = {}  # of the capacities, in place of their states
         self._grouped_states: dict[str, GroupedStates] = {}
-        self._weight = scaled_weights(log_weight) if np.ptp(log_weight) < WIDEST_LOG_RANGE else None
+        fits_one_scale = np.ptp(log_weight) < WIDEST_LOG_RANGE
+        self._weight = np.exp(log_weight - log_weight.max() + WIDEST_LOG_RANGE / 2) if fits_one_scale else None
 
     @property
     def evidence(self) -> tuple[str, ...]:
@@ -75,23 +76,33 @@ class TableCounter:
         rows = math.prod(shape)
         row = np.zeros(len(states), np.int64)
         for parent, size in zip(parents, shape, strict=True):
-            row = row * size + self._states_of(parent)
+            row *= size
+            row += self._states_of(parent)
         weight = scaled_weights(self.log_weight, row, rows) if self._weight is None else self._weight
         if states.ndim == 1:
             totals = np.bincount(row * count + states, weight, rows * count)
         else:
             totals = sparse.coo_array((weight, (row, np.arange(len(row)))), (rows, len(row))) @ states
-        table = fractions(totals.reshape(*shape, count))
-        reached = table.any(-1, keepdims=True)
+        totals = totals.reshape(*shape, count)
+        if self._weight is not None:
+            return _with_every_row(totals)
+        reached = totals.any(-1, keepdims=True)  # each row has a scale of its own, so they cannot be added
         if reached.all() or not parents:
-            return table
-        return np.where(reached, table, self.table(name, states, count, parents[:-1])[..., None, :])
+            return fractions(totals)
+        return np.where(reached, fractions(totals), self.table(name, states, count, parents[:-1])[..., None, :])
 
     def _states_of(self, name: str) -> Array:
         if name in self.states:
             return self.states[name]
         by_group, group = self._grouped_states[name]
         return np.asarray(by_group[group])
+
+
+def _with_every_row(totals: Array) -> Array:
+    reached = totals.any(-1, keepdims=True)
+    if reached.all() or totals.ndim == 1:
+        return fractions(totals)
+    return np.where(reached, fractions(totals), _with_every_row(totals.sum(-2))[..., None, :])
 
 
 def logic_node(

@@ -38,7 +38,7 @@ class Aims:
     def log_weight(self, outcomes: Outcomes, and_otherwise: bool = False) -> Array:
         """Raised so that the events that are not negligible count alike, and if asked the rest of each bin too."""
         weight = self._weight(outcomes)
-        emphasis = np.zeros(len(outcomes))
+        emphasis = _emphasis_of_losses(outcomes.path, weight)
         for event, bin, bins in self._curves(outcomes):
             whole = np.bincount(bin, weight, bins)
             least = LEAST_PROBABILITY * np.maximum(whole, LEAST_PROBABILITY)
@@ -50,7 +50,8 @@ class Aims:
 
     def largest_error(self, outcomes: Outcomes) -> float:
         """The relative standard error of the worst that is not negligible. Under evidence the bins themselves count."""
-        weight, largest = self._weight(outcomes), 0.0
+        weight = self._weight(outcomes)
+        largest = _largest_error_of_losses(outcomes, weight)
         for event, bin, bins in self._curves(outcomes):
             cell = bin * REPLICATES + outcomes.replicate
             whole = np.bincount(cell, weight, bins * REPLICATES).reshape(bins, REPLICATES)
@@ -67,11 +68,29 @@ class Aims:
         return normalised_weights(log_weight)
 
     def _curves(self, outcomes: Outcomes) -> Iterator[Curve]:
-        everything = np.zeros(len(outcomes), int)
-        components = len(self.subsystem.cascade.components) if self.subsystem.cascade else 0
-        lost = np.zeros((components + 1, len(outcomes)), bool)  # the last row takes the paths' padding
-        lost[outcomes.path, np.arange(len(outcomes))[:, None]] = True
-        for failed in [*outcomes.limit_states.values(), *lost[:-1]]:
-            yield Curve(failed, everything, 1)
+        for failed in outcomes.limit_states.values():
+            yield Curve(failed, np.zeros(len(outcomes), int), 1)
         for name, edges in self.edges.items():
             yield Curve(outcomes.failed, bin_index(edges, outcomes.variables[name]), len(edges) - 1)
+
+
+def _losses(path: Array) -> tuple[Array, Array]:
+    """The outcome and the component of every loss."""
+    is_loss = path >= 0
+    return np.nonzero(is_loss)[0], path[is_loss].astype(int)
+
+
+def _emphasis_of_losses(path: Array, weight: Array) -> Array:
+    """By which each component's loss counts as one event. ``weight`` sums to 1."""
+    outcome, component = _losses(path)
+    totals = np.maximum(np.bincount(component, weight[outcome]), LEAST_PROBABILITY)
+    return np.bincount(outcome, 1 / totals[component], len(weight)).astype(float)
+
+
+def _largest_error_of_losses(outcomes: Outcomes, weight: Array) -> float:
+    outcome, component = _losses(outcomes.path)
+    cells = REPLICATES * (component.max(initial=0) + 1)
+    part = np.bincount(component * REPLICATES + outcomes.replicate[outcome], weight[outcome], cells)
+    part, whole = part.reshape(-1, REPLICATES), np.bincount(outcomes.replicate, weight, REPLICATES)
+    notable = part[part.sum(1) > LEAST_PROBABILITY]
+    return float(ratio_errors(notable, whole).max()) if len(notable) else 0.0

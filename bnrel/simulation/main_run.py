@@ -15,11 +15,11 @@ from bnrel.probability.replicates import REPLICATES, weight_ratio
 from bnrel.simulation.aims import Aims
 from bnrel.simulation.calls.jobs import BudgetSpent, Calls
 from bnrel.simulation.outcomes import Outcomes
-from bnrel.simulation.pilot_runs import Pilot
+from bnrel.simulation.pilot_runs import Pilot, cascade_width
 from bnrel.simulation.sampling.multiple_importance import Plan, scaled
-from bnrel.simulation.sampling_plan import Strata, cascade_width, enumeration_plan, is_enumerable, sampling_plan
+from bnrel.simulation.sampling_plan import Strata, enumeration_plan, is_enumerable, sampling_plan
 from bnrel.simulation.simulate import simulate
-from bnrel.simulation.subsystem import Subsystem
+from bnrel.simulation.subsystem import USUAL_TARGET, Subsystem
 
 # Unless the model sets max_samples. Each branch of a cascade counts as one.
 MAX_SAMPLES, MAX_STRUCTURE_SAMPLES = 8_000_000, 2_000_000
@@ -31,7 +31,7 @@ MOST_GROWTH = 4  # more passes, over those done: an early error may be far off
 LEAST_STRUCTURE_PASS = 0.25  # a whole pass too many would be dear
 STORM_GROWTH = 1  # in a sea, where a pass too many is dear
 LESSER_ERROR = 2  # times the target: for the lesser aims, and for all of a refinement, which has to be quick
-PASSES_FOR_AIMS, USUAL_TARGET = 3, 0.01  # at most, for their sake alone; fewer at a looser target
+PASSES_FOR_AIMS = 3  # at most, for their sake alone; fewer at a looser target
 # Of a refinement's budget, likewise. It draws from more densities, whose ratios are most of a limit state's cost.
 STRUCTURE_FOR_AIMS, LIMIT_STATES_FOR_AIMS = 0.4, 0.2
 STORM_PASSES_FOR_AIMS = 1  # in a sea, where one takes as long as a plain structure's whole refinement
@@ -65,7 +65,7 @@ def main_run(
         outcomes = simulate(subsystem, plan, ENUMERATION_WIDTH, rng, replicates=1)
         if outcomes.exhaustive:
             return Run(outcomes, outcomes.draw_count, error=0.0, exact=True)
-    width = cascade_width(pilot)
+    width = cascade_width(pilot.failure.sample) if subsystem.cascade else 1
     plan = sampling_plan(pilot, stratifications, width, target_error)
     draws_per_pass = _draw_count(plan)
     most_passes = max((max_samples or _default_budget(subsystem)) / (draws_per_pass * width), 1)

@@ -12,7 +12,7 @@ from functools import partial
 
 import numpy as np
 
-from bnrel.arrays import Array, equal_shares, normalised_weights, scaled_weights
+from bnrel.arrays import TINY, Array, equal_shares, normalised_weights, scaled_weights
 from bnrel.simulation import searches
 from bnrel.simulation.aims import Aims
 from bnrel.simulation.exact_evidence import with_exact_values_pinned
@@ -28,7 +28,11 @@ from bnrel.simulation.subsystem import Subsystem
 # Draws in each replicate of one pilot run. A structure's cost far more, and each has a whole tree of outcomes.
 LIMIT_STATE_DRAWS, FEWEST_LIMIT_STATE_DRAWS = 400, 6
 STRUCTURE_DRAWS, FIXED_LOAD_DRAWS, FEWEST_STRUCTURE_DRAWS = 32, 64, 2
-PILOT_WIDTH = 4  # branches of each cascade
+# At a loose target_error the pilots shrink less than the main run, which relies on them to have found every region.
+PILOT_EXPONENT, DRAWS_PER_DIMENSION = 0.6, 2
+PILOT_WIDTH = 4  # branches of each cascade, at most
+# That an event needs: so many, and so many more for each decade by which it is unlikely under its loads.
+LEAST_WIDTH, WIDTH_PER_DECADE, MOST_WIDTH = 2, 2, 32
 DETERMINISTIC_WIDTH = 1000  # of the one tree, where nothing is random
 LIMIT_STATE_ROUNDS = Rounds(usual=2, extra=4)
 STRUCTURE_ROUNDS = Rounds(usual=3, extra=1)  # it has no search to start from
@@ -113,8 +117,19 @@ def samples_of(events: Sequence[Learnt]) -> list[WeightedSample]:
     return [event.sample for event in events if event.sample]
 
 
+def cascade_width(event: WeightedSample | None) -> int:
+    """The less likely an event is under the loads that bring it about, the more branches it takes to find."""
+    if not event:
+        return PILOT_WIDTH
+    outcomes = event.outcomes
+    weight = scaled_weights(outcomes.log_weight, outcomes.draw, outcomes.draw_count)
+    given_draw = outcomes.sum_by_draw(weight * (event.weight > 0)) / outcomes.sum_by_draw(weight).clip(TINY)
+    decades = -event.weight @ np.log10(given_draw[outcomes.draw].clip(TINY))
+    return int(np.clip(LEAST_WIDTH + WIDTH_PER_DECADE * decades, LEAST_WIDTH, MOST_WIDTH))
+
+
 def run_pilots(subsystem: Subsystem, rng: np.random.Generator) -> Pilot:
-    outcomes = _pilot_run(subsystem, StratifiedDensity.prior(subsystem.space), 1, rng)
+    outcomes = _pilot_run(subsystem, StratifiedDensity.prior(subsystem.space), 1, PILOT_WIDTH, rng)
     prior = WeightedSample(outcomes, normalised_weights(outcomes.log_weight))
     if not prior.weight.any():  # nothing but NaN, which the caller reports
         return Pilot(subsystem, Learnt(prior))
@@ -172,9 +187,8 @@ def with_lesser_aims(pilot: Pilot, aims: Aims, rng: np.random.Generator) -> Pilo
     subsystem = pilot.subsystem
     wide = subsystem.widened_prior(BROAD_STDS)
     mixtures = pilot.searched if subsystem.cascade else (*pilot.searched, wide)
-    learnt, _ = _learn(
-        subsystem, aims.log_weight, mixtures, rng, truncate_to_evidence=subsystem.refining, is_main=False
-    )
+    width = PILOT_WIDTH if subsystem.observations or not subsystem.cascade else cascade_width(pilot.failure.sample)
+    learnt, _ = _learn(subsystem, aims.log_weight, mixtures, rng, subsystem.refining, is_main=False, width=width)
     return replace(pilot, lesser_aims=learnt)
 
 
@@ -191,6 +205,7 @@ def _learn(
     rng: np.random.Generator,
     truncate_to_evidence: bool = False,
     is_main: bool = True,
+    width: int = PILOT_WIDTH,
 ) -> tuple[Learnt, Outcomes]:
     """Adapt a density to an event, from the mixtures ``found`` so far. Returns the last run's outcomes too."""
     space, cascade = subsystem.space, subsystem.cascade
@@ -205,10 +220,13 @@ def _learn(
         rounds = Rounds(rounds.usual, extra=0)
 
     def draw(density: MixtureDensity, multiple: int) -> _PilotPopulation:
-        outcomes = _pilot_run(subsystem, density, multiple * size, rng)
+        nonlocal width
+        outcomes = _pilot_run(subsystem, density, multiple * size, min(width, PILOT_WIDTH), rng)
         log_weight = target(outcomes)
         if cascade:
             cascade.learn(outcomes.path, log_weight)
+        if cascade and is_main and not subsystem.observations:
+            width = cascade_width(_weighted(outcomes, log_weight))
         return _PilotPopulation(outcomes.u, outcomes.sum_by_draw(scaled_weights(log_weight)), outcomes, log_weight)
 
     density, last = adapt(
@@ -218,10 +236,12 @@ def _learn(
     return Learnt(_weighted(last.outcomes, last.log_weight), density if is_useful else None), last.outcomes
 
 
-def _pilot_run(subsystem: Subsystem, density: ImportanceDensity, multiple: int, rng: np.random.Generator) -> Outcomes:
+def _pilot_run(
+    subsystem: Subsystem, density: ImportanceDensity, multiple: int, width: int, rng: np.random.Generator
+) -> Outcomes:
     if not subsystem.space.dimensions and not subsystem.has_random_cascade:  # every draw would be the same
         return simulate(subsystem, [Quota(density, 1)], DETERMINISTIC_WIDTH, rng, replicates=1, pilot=True)
-    width = STORM_WIDTH if subsystem.storms else PILOT_WIDTH
+    width = STORM_WIDTH if subsystem.storms else width
     return simulate(subsystem, [Quota(density, multiple * _draws(subsystem))], width, rng, pilot=True)
 
 
@@ -229,7 +249,10 @@ def _draws(subsystem: Subsystem) -> int:
     usual, fewest = LIMIT_STATE_DRAWS, FEWEST_LIMIT_STATE_DRAWS
     if subsystem.cascade:
         usual = STRUCTURE_DRAWS if subsystem.space.dimensions else FIXED_LOAD_DRAWS
-        fewest = FEWEST_STRUCTURE_DRAWS
+        needed = max(
+            usual * subsystem.sample_fraction**PILOT_EXPONENT, DRAWS_PER_DIMENSION * subsystem.space.dimensions
+        )
+        usual, fewest = min(round(needed), usual), FEWEST_STRUCTURE_DRAWS
     return max(round(usual * subsystem.budget_fraction), fewest)
 
 

@@ -10,8 +10,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from bnrel.arrays import TINY, Array, bin_index, descending, equal_shares, fractions, scaled_weights
-from bnrel.simulation.pilot_runs import PILOT_WIDTH, Pilot, samples_of
+from bnrel.arrays import Array, bin_index, descending, equal_shares, fractions
+from bnrel.simulation.pilot_runs import Pilot, samples_of
 from bnrel.simulation.sampling.densities import MixtureDensity, StratifiedDensity, cell_number
 from bnrel.simulation.sampling.gaussian_mixture import GaussianMixture
 from bnrel.simulation.sampling.multiple_importance import Plan, Quota
@@ -37,9 +37,6 @@ TAIL_DIVISOR, TAIL_DIVISOR_IF_NOTHING_FAILS = 12, 0.5  # with no failure to find
 CELL_EXPONENT = 0.75  # of a cell's probability under an event, for its share: between proportional and even
 TAIL_STDS = (1.5, 2.5)  # reach 4 to 7 of the prior's standard deviations
 STRETCHED_GAUSSIANS = 4  # the largest of the mixture
-
-# Branches of a cascade: so many, and so many more for each decade by which collapse is unlikely under its loads.
-LEAST_WIDTH, WIDTH_PER_DECADE, MOST_WIDTH = 2, 2, 32
 
 
 def cell_count(strata: Strata) -> int:
@@ -80,19 +77,6 @@ def sampling_plan(pilot: Pilot, stratifications: Sequence[Strata], width: int, t
     return plan
 
 
-def cascade_width(pilot: Pilot) -> int:
-    """The less likely a collapse is under the loads that bring it about, the more branches it takes to find."""
-    if not pilot.subsystem.cascade:
-        return 1
-    if not pilot.failure.sample:
-        return PILOT_WIDTH
-    outcomes = pilot.failure.sample.outcomes
-    weight = scaled_weights(outcomes.log_weight, outcomes.draw, outcomes.draw_count)
-    fails_given_draw = outcomes.sum_by_draw(weight * outcomes.failed) / outcomes.sum_by_draw(weight).clip(TINY)
-    decades = -pilot.failure.sample.weight @ np.log10(fails_given_draw[outcomes.draw].clip(TINY))
-    return int(np.clip(LEAST_WIDTH + WIDTH_PER_DECADE * decades, LEAST_WIDTH, MOST_WIDTH))
-
-
 def _base_size(subsystem: Subsystem, width: int, target_error: float, cells: int) -> int:
     if subsystem.storms:
         usual = round(STORM_BRANCHES * np.clip((STORM_PASS_ERROR / target_error) ** 2, LEAST_STORM_PASS, 1)) // width
@@ -105,7 +89,7 @@ def _base_size(subsystem: Subsystem, width: int, target_error: float, cells: int
     size = max(usual, cells)
     if subsystem.budget_fraction < 1:
         return math.ceil(size * subsystem.budget_fraction / BUDGET_DIVISOR)
-    return size
+    return math.ceil(size * subsystem.sample_fraction)
 
 
 def _stratified(pilot: Pilot, strata: Strata, spare: float) -> Quota:

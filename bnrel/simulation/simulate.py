@@ -82,7 +82,7 @@ def _outcomes(
     capacities: Mapping[str, Array] = {}
     recorded = list(subsystem.space.variables if pilot else subsystem.kept)
     if cascade and endings and cascade.watched:
-        capacities = censored_codes(cascade.capacities, cascade.watched, endings, points.values, rng)
+        capacities = censored_codes(cascade.capacities.laws(points.values), cascade.watched, endings, rng)
         causes = {name for each in cascade.watched for name in cascade.capacities.strengths[each.column].capacity.names}
         recorded += [name for name in subsystem.space.variables if name in causes]
     return Outcomes(

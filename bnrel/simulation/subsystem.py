@@ -22,6 +22,9 @@ from bnrel.simulation.outcomes import Outcomes
 from bnrel.simulation.sampling.gaussian_mixture import GaussianMixture
 from bnrel.simulation.sampling.normal_space import NormalSpace
 
+USUAL_TARGET = 0.01
+LEAST_SAMPLE_FRACTION = 1 / 12  # with fewer samples, the error itself could not be trusted
+
 
 @dataclass(frozen=True, eq=False)
 class Subsystem:
@@ -35,6 +38,8 @@ class Subsystem:
         The evidence that was given to the compile, by node.
     budget_fraction
         The share of the usual calls that ``max_calls`` allows, 1 at most. Every sample shrinks by it.
+    sample_fraction
+        The share of a structure's usual samples that a loose ``target_error`` needs, 1 at most.
     refining
         Whether it is compiled again, to answer under the evidence alone.
     runs_users_code
@@ -48,6 +53,7 @@ class Subsystem:
     observations: Mapping[str, Observation] = field(default_factory=dict)
     budget_fraction: float = 1.0
     runs_users_code: bool = False
+    sample_fraction: float = 1.0
     refining: bool = False
 
     @property
@@ -134,6 +140,9 @@ def independent_subsystems(problem: Problem, observations: Mapping[str, Observat
         limit_states = {name: term for name, term in problem.limit_states.items() if name in names}
         kept = tuple(name for name in space.variables if name in problem.keep)
         subsystem = Subsystem(space, limit_states, cascade, kept, observed, budget_fraction, problem.runs_users_code)
+        if cascade and not subsystem.storms and budget_fraction == 1:
+            needed = (USUAL_TARGET / problem.target_error) ** 2
+            subsystem = replace(subsystem, sample_fraction=min(max(needed, LEAST_SAMPLE_FRACTION), 1.0))
         subsystems.append(subsystem)
     return subsystems
 

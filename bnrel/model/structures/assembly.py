@@ -125,6 +125,7 @@ class Assembly:
     pieces: tuple[Piece, ...] = ()
     storms: Storms | None = None
     is_users: bool = False
+    is_quick: bool = False  # whether solving a case takes less time than finding those that are the same
     partial: bool = False  # whether the solver may not know a case
     incomplete: str = ""  # why it can be solved but not compiled
     wear: Mapping[str, Term] = field(default_factory=dict)  # the margins that it brings itself

@@ -22,7 +22,7 @@ class Factorised(NamedTuple):
 
 
 class Loaded(NamedTuple):
-    """The intact truss under each distinct load, and which ``load`` each case has. ``scale`` is the largest force."""
+    """The intact truss under some loads, and which ``load`` each case has. ``scale`` is the largest force."""
 
     load: Array
     forces: Array

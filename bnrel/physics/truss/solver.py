@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from bnrel.arrays import Array, group_by_values
+from bnrel.arrays import Array
 from bnrel.physics.sea.waves import Waves
 from bnrel.physics.structure import Response
 from bnrel.physics.truss.intact import Factorised, Loaded, factorise
@@ -123,7 +123,10 @@ class Truss:
         return Response(found.demands, found.offset, found.stands, found.forces)
 
     def _loaded(self, loads: Mapping[str, Array], count: int) -> Loaded:
-        first, load = group_by_values(list(loads.values()), count)
-        applied = self.nodal_forces({name: own[first] for name, own in loads.items()}, len(first))
-        forces = applied.reshape(len(first), self.nodes.size) @ self._intact.flexibility.T
-        return Loaded(load, forces, forces @ self._intact.flexibility, np.abs(forces).max(1))
+        """Neighbouring cases under the same loads, such as the branches of one cascade, share a solution."""
+        is_new = np.arange(count) == 0
+        for own in loads.values():
+            is_new[1:] |= own[1:] != own[:-1]
+        applied = self.nodal_forces({name: own[is_new] for name, own in loads.items()}, int(is_new.sum()))
+        forces = applied.reshape(-1, self.nodes.size) @ self._intact.flexibility.T
+        return Loaded(np.cumsum(is_new) - 1, forces, forces @ self._intact.flexibility, np.abs(forces).max(1))

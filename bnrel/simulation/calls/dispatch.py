@@ -171,6 +171,8 @@ def _rows(arrays: Arrays, rows: list[int]) -> Arrays:
 
 def _joined(results: list[Arrays]) -> Arrays:
     """A warning that a task does not mention does not apply in it."""
+    if len(results) == 1:
+        return results[0]
     joined = {}
     for name in dict.fromkeys(name for result in results for name in result):
         joined[name] = stacked([result.get(name, np.zeros(len(result["stands"]), bool)) for result in results])

@@ -7,6 +7,7 @@ go to exploration, mostly to each component's own likeliest branches. Under evid
 The numbers are empirical. After changing one, run ``python -m benchmarks.accuracy 10 bundle``, and time the tower.
 """
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -14,8 +15,9 @@ from typing import NamedTuple
 import numpy as np
 
 from bnrel.arrays import TINY, Array, equal_shares, fractions, group_maximum, log_sum, scaled_weights
+from bnrel.loops import loop
 from bnrel.probability.observation import Observation
-from bnrel.simulation.cascade.branches import NEGLIGIBLE, Branches, loss_count
+from bnrel.simulation.cascade.branches import Branches, loss_count
 from bnrel.simulation.cascade.path_nodes import ComponentNode, PathNode, StepNode
 
 # The share that explores: least where the cascade is sure to go on, and up to so much more where it is sure to end.
@@ -24,11 +26,11 @@ BY_COMPONENT, BY_ROOT = 0.75, 0.25  # of the exploration; the latter goes by the
 AGREEING_EXPONENT = 0.75  # of the probability, among the branches that agree best with the evidence
 OLD_EMPHASIS, NEW_EMPHASIS = 0.4, 0.6  # after each pilot run
 NEGLIGIBLE_SHARE = 1e-3  # of an event's probability
-LEAST_TOTAL = 1e-305
+LEAST_TOTAL, LEAST_LIKELIHOOD = 1e-305, 1e-280  # keep a divisor above zero, and a quotient finite
 
 
 class Candidates(NamedTuple):
-    """The alternatives of all the branches at one step."""
+    """The alternatives of all the branches at one step, in order of their draws and then of their branches."""
 
     hazard_row: Array  # by which the rule names each
     parent: Array  # its branch
@@ -91,26 +93,13 @@ class BranchAllocation:
         draws = len(candidates.total_by_draw)
         likelihood = candidates.probability / candidates.total_by_draw[candidates.draw]
         goes_on = candidates.total_by_draw / (np.bincount(branches.draw, branches.probability, draws) + TINY)
-        exploration = (LEAST_EXPLORATION + MORE_EXPLORATION * np.clip(1 - goes_on, 0, 1) ** 2)[candidates.draw]
-        exploring = BY_COMPONENT * self._by_component(likelihood, candidates, branches)
-        exploring += BY_ROOT * candidates.within_draw(np.sqrt(likelihood))
-        shares = (1 - exploration) * likelihood + exploration * exploring
+        exploration = LEAST_EXPLORATION + MORE_EXPLORATION * np.clip(1 - goes_on, 0, 1) ** 2
+        by_component = _by_component(likelihood, candidates, branches.path, self.emphasis)
+        shares = _blended(likelihood, by_component, candidates.draw, exploration)
         if not self.has_evidence:
             return shares
         agreeing = likelihood**AGREEING_EXPONENT * self._agrees_best(candidates, branches)
         return (shares + candidates.within_draw(agreeing)) / 2
-
-    def _by_component(self, likelihood: Array, candidates: Candidates, branches: Branches) -> Array:
-        """Each component's emphasis, shared by likelihood among the candidates that have lost it or are about to."""
-        components, draws = len(self.emphasis), len(candidates.total_by_draw)
-        # These index an array with an entry for each draw and component.
-        lost_before = branches.draw[:, None] * components + branches.path
-        lost_next = candidates.draw * components + candidates.component
-        by_branch = np.bincount(candidates.parent, likelihood, len(branches.draw))
-        has_lost = np.bincount(lost_before.ravel(), np.repeat(by_branch, branches.path.shape[1]), draws * components)
-        will_lose = np.bincount(lost_next, likelihood, draws * components)
-        gain = np.tile(self.emphasis, draws) / (has_lost + will_lose + NEGLIGIBLE)
-        return candidates.within_draw(likelihood * (gain[lost_before].sum(1)[candidates.parent] + gain[lost_next]))
 
     def _agrees_best(self, candidates: Candidates, branches: Branches) -> Array:
         """Whether no other candidate of its draw agrees better with the evidence."""
@@ -120,3 +109,45 @@ class BranchAllocation:
         score = so_far[candidates.parent] + by_step[-1, candidates.component]
         best = group_maximum(score, candidates.draw, len(candidates.total_by_draw))
         return np.asarray(score == best[candidates.draw])
+
+
+@loop
+def _by_component(likelihood: Array, candidates: Candidates, path: Array, emphasis: Array) -> Array:
+    """Each component's emphasis, shared by likelihood among the candidates that have lost it or are about to."""
+    draw, parent, component = candidates.draw, candidates.parent, candidates.component
+    by_branch, gain_so_far = np.zeros(len(path)), np.zeros(len(path))
+    weight, involved = np.empty(len(draw)), np.empty(len(emphasis))
+    start = 0
+    while start < len(draw):
+        stop = start
+        involved[:] = LEAST_LIKELIHOOD
+        while stop < len(draw) and draw[stop] == draw[start]:
+            by_branch[parent[stop]] += likelihood[stop]
+            involved[component[stop]] += likelihood[stop]
+            stop += 1
+        for branch in range(parent[start], parent[stop - 1] + 1):
+            for step in range(path.shape[1]):
+                involved[path[branch, step]] += by_branch[branch]
+        for branch in range(parent[start], parent[stop - 1] + 1):
+            for step in range(path.shape[1]):
+                gain_so_far[branch] += emphasis[path[branch, step]] / involved[path[branch, step]]
+        for i in range(start, stop):
+            weight[i] = likelihood[i] * (gain_so_far[parent[i]] + emphasis[component[i]] / involved[component[i]])
+        start = stop
+    return weight
+
+
+@loop
+def _blended(likelihood: Array, by_component: Array, draw: Array, exploration: Array) -> Array:
+    """By likelihood, but for each draw's share of ``exploration``."""
+    shares = np.empty(len(draw))
+    component_total, root_total = np.full(len(exploration), LEAST_TOTAL), np.full(len(exploration), LEAST_TOTAL)
+    for i in range(len(draw)):
+        component_total[draw[i]] += by_component[i]
+        root_total[draw[i]] += math.sqrt(likelihood[i])
+    for i in range(len(draw)):
+        own = draw[i]
+        exploring = BY_COMPONENT * by_component[i] / component_total[own]
+        exploring += BY_ROOT * math.sqrt(likelihood[i]) / root_total[own]
+        shares[i] = (1 - exploration[own]) * likelihood[i] + exploration[own] * exploring
+    return shares

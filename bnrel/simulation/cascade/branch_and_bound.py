@@ -16,8 +16,9 @@ import numpy as np
 from bnrel.arrays import Array
 from bnrel.model.quantities.terms import Values
 from bnrel.simulation.cascade.branches import NEGLIGIBLE, Branches, Endings, State, loss_count
-from bnrel.simulation.cascade.capacities import CERTAIN, CapacityLaws
+from bnrel.simulation.cascade.capacities import CapacityLaws
 from bnrel.simulation.cascade.event_tree import Cascade
+from bnrel.simulation.cascade.hazards import CERTAIN, Hazards
 
 MOST_BRANCHES = 120  # of one draw at one step, unless the run is wider; more are pruned
 USUAL_BRANCHES = 30  # that memory is planned for
@@ -84,7 +85,7 @@ class BranchAndBound(Cascade):
 
     def _component_hazards(self, branches: Branches, demands: Array, laws: CapacityLaws) -> Array:
         """(branches, components): the sum over each one's failure modes."""
-        by_mode = laws.hazards(demands, branches.survived, branches.draw)
+        by_mode = Hazards.of(laws, demands, branches.survived, branches.draw)
         hazards = np.zeros(branches.lost.shape)
         component = self.capacities.component[by_mode.column]
         np.add.at(hazards, (by_mode.branch, component), np.minimum(by_mode.added, CERTAIN))

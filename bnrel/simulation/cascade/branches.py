@@ -10,7 +10,7 @@ from typing import Self
 
 import numpy as np
 
-from bnrel.arrays import Array, Groups, Rows, group_by
+from bnrel.arrays import Array, Groups, Rows, count_in_rows, group_by
 
 NEGLIGIBLE = 1e-280  # a branch less likely than this is dropped, before its products underflow
 
@@ -104,7 +104,7 @@ class Endings:
 
 
 def loss_count(path: Array) -> Array:
-    return np.asarray((path >= 0).sum(1))
+    return count_in_rows(path >= 0).astype(int)
 
 
 def losses(one_path: Array) -> Array:

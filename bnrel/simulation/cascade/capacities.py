@@ -12,25 +12,9 @@ from bnrel.model.quantities.terms import Values
 from bnrel.model.structures.assembly import Strength
 from bnrel.model.variables.distributions import Distribution
 from bnrel.probability.laws import Floored, Law
-from bnrel.probability.normal import hazard
 from bnrel.simulation.cascade.kins import Kin, kinship
 
 LEAST_CAPACITY = 1e-30  # one below zero counts as this, which still gives a ratio of demand to capacity
-CERTAIN = 700.0  # a hazard that nothing survives, and whose exp(-hazard) does not underflow
-
-
-@dataclass(frozen=True)
-class Hazards:
-    """The capacities that face more than they have survived so far, in order of ``branch`` and then of ``column``.
-
-    ``survived`` is the cumulative hazard, -ln P(capacity > x), at the x that each is known to exceed.
-    ``added`` is what the present demand adds to that: the capacity holds with probability exp(-added).
-    """
-
-    branch: Array
-    column: Array
-    survived: Array
-    added: Array
 
 
 class Kinships(NamedTuple):
@@ -109,18 +93,6 @@ class CapacityLaws:
             law = Floored(kin.law(member[columns, None], np.arange(kin.cases)), LEAST_CAPACITY)
             values[columns] = law.value(scores[columns, None])
         return values
-
-    def hazards(self, demands: Array, survived: Array, draw: Array) -> Hazards:
-        """``demands`` and the demands ``survived`` are (branches, capacities), and ``draw`` is each branch's."""
-        pressed = np.flatnonzero(demands > survived)
-        branch = pressed // demands.shape[1]
-        column = pressed - branch * demands.shape[1]
-        ends = np.stack([survived.take(pressed), demands.take(pressed)])
-        before, after = hazard(self.score(ends, draw.take(branch), column))
-        at_risk = after > before
-        if at_risk.all():
-            return Hazards(branch, column, before, after - before)
-        return Hazards(branch[at_risk], column[at_risk], before[at_risk], after[at_risk] - before[at_risk])
 
     def _apply(self, use: Callable[[Law, Array], Array], x: Array, draw: Array, column: Array) -> Array:
         _, kin_of_column, member = self.capacities.kinships

@@ -5,18 +5,19 @@ random to one end of its bin, with the odds that leave the probability of every 
 and the bins above it get their exact shares, with none of the noise of a draw.
 """
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from bnrel.arrays import Array, bin_index
-from bnrel.model.quantities.terms import Values
+from bnrel.arrays import Array
+from bnrel.loops import loop
 from bnrel.probability.laws import Law
-from bnrel.probability.normal import hazard
 from bnrel.simulation.cascade.branches import Endings
-from bnrel.simulation.cascade.capacities import Capacities
+from bnrel.simulation.cascade.capacities import CapacityLaws
+from bnrel.simulation.cascade.hazards import cumulative_hazards
 
 Score = Callable[[Array], Array]  # the normal score of a capacity's value
 
@@ -29,50 +30,45 @@ class Watched(NamedTuple):
     law: Law | None
 
 
-class Bound(NamedTuple):
-    """The ``bin`` that each bound is in, and the cumulative hazard at its lower edge, the bound and its upper edge."""
-
-    bin: Array
-    lower: Array
-    own: Array
-    upper: Array
-
-
 def censored_codes(
-    capacities: Capacities, watched: Sequence[Watched], endings: Endings, values: Values, rng: np.random.Generator
+    laws: CapacityLaws, watched: Sequence[Watched], endings: Endings, rng: np.random.Generator
 ) -> Mapping[str, Array]:
     """For each watched capacity, every ending's code as ``tables.censored`` defines it."""
-    codes, laws = {}, capacities.laws(values)
-    for (column, edges, law), least, drawn in zip(watched, endings.least.T, endings.drawn.T, strict=True):
+    codes = {}
+    for (column, edges, law), bound, drawn in zip(watched, endings.least.T.copy(), endings.drawn.T.copy(), strict=True):
         if law:
-            bound = _in_fixed_law(law, edges, least)
+            at_edges, case = _hazard_at(law.score, edges)[None], np.zeros(len(bound), int)
+            at_bound = _hazard_at(law.score, bound)
         else:
-            score = partial(laws.score, draw=endings.draw, column=np.full(len(least), column))
-            bound = _in_varying_law(score, edges, least)
-        code = np.where(drawn, len(edges) - 1 + bin_index(edges, least), _edge_exceeded(bound, rng))
-        codes[capacities.strengths[column].name] = code.astype(np.uint8)
+            draws, case = np.unique(endings.draw, return_inverse=True)
+            by_draw = partial(laws.score, draw=draws, column=np.full(len(draws), column))
+            at_edges = _hazard_at(by_draw, np.repeat(edges[:, None], len(draws), 1)).T.copy()
+            at_bound = _hazard_at(partial(laws.score, draw=endings.draw, column=np.full(len(bound), column)), bound)
+        at_edges[:, -1] = np.inf
+        name = laws.capacities.strengths[column].name
+        codes[name] = _codes(edges, at_edges, case, bound, at_bound, drawn, rng.random(len(bound)))
     return codes
 
 
-def _in_fixed_law(law: Law, edges: Array, bound: Array) -> Bound:
-    at_edges = np.concatenate([[0.0], hazard(law.score(edges[1:-1])), [np.inf]])
-    at_bound = _hazard_at(law.score, bound)
-    below = np.searchsorted(at_edges[1:-1], at_bound, side="right")
-    return Bound(below, at_edges[below], at_bound, at_edges[below + 1])
-
-
-def _in_varying_law(score: Score, edges: Array, bound: Array) -> Bound:
-    below = bin_index(edges, bound)
-    lower, own, upper = (_hazard_at(score, value) for value in (edges[below], bound, edges[below + 1]))
-    return Bound(below, lower, own, np.where(edges[below + 1] == np.inf, np.inf, upper))
-
-
 def _hazard_at(score: Score, value: Array) -> Array:
-    return np.asarray(np.nan_to_num(hazard(np.where(value > 0, score(value), -np.inf))))
+    return cumulative_hazards(np.where(value > 0, score(value), -np.inf))
 
 
-def _edge_exceeded(bound: Bound, rng: np.random.Generator) -> Array:
-    # The probability of the bound's own bin: given the bound, over that given only its lower edge.
-    with np.errstate(invalid="ignore"):  # a bin that holds nothing has no odds, and either end will do
-        odds = np.expm1(bound.own - bound.upper) / np.expm1(bound.lower - bound.upper)
-    return np.asarray(bound.bin + (rng.random(len(odds)) >= odds))
+@loop
+def _codes(
+    edges: Array, at_edges: Array, case: Array, bound: Array, at_bound: Array, drawn: Array, luck: Array
+) -> Array:
+    """``at_edges``, (cases, edges), and ``at_bound`` are cumulative hazards. ``luck`` is uniform."""
+    codes = np.empty(len(bound), np.uint8)
+    for i in range(len(bound)):
+        below = 0
+        while bound[i] > edges[below + 1]:
+            below += 1
+        if drawn[i]:
+            codes[i] = len(edges) - 1 + below
+            continue
+        lower = at_edges[case[i], below]
+        part, whole = at_bound[i] - lower, at_edges[case[i], below + 1] - lower
+        # It moves up with probability expm1(part) / expm1(whole). That is below part / whole, which settles most.
+        codes[i] = below + (luck[i] * whole < part and luck[i] * math.expm1(whole) < math.expm1(part))
+    return codes

@@ -7,6 +7,7 @@ import numpy as np
 
 from bnrel.arrays import Array, Groups, group_by, group_by_values
 from bnrel.errors import SolverError
+from bnrel.loops import loop
 from bnrel.model.node_names import ACCIDENT
 from bnrel.model.quantities.terms import Values
 from bnrel.model.structures.assembly import StructuralSystem
@@ -38,9 +39,9 @@ class Judge:
         offset[unanswered] = np.inf
         offset[unknown] = 0.0
         failed = (self.structure.is_past_limits(response) & ~unanswered) | too_many_lost
-        demands = response.demands[:, self.capacities.component, self.capacities.mode]
-        demands[lost[:, self.capacities.component] | (failed | unknown)[:, None]] = 0.0
-        if np.isnan(demands).any() or np.isnan(offset).any():
+        asked, is_lost = np.require(response.demands, float, ["C", "W"]), np.require(lost, bool, ["C", "W"])
+        demands, has_nan = _borne(asked, self.capacities.component, self.capacities.mode, is_lost, failed | unknown)
+        if has_nan or np.isnan(offset).any():
             raise SolverError("the structure's solver returned NaN")
         readings, occasions = self.structure.readings(response), response.readings.get(OCCASION, lost[:, :0])
         return State(demands, offset, readings, failed, unknown, occasions, self._warning_bits(response))
@@ -57,6 +58,19 @@ class Judge:
             bit = self.warning_bits.setdefault(message, min(len(self.warning_bits), LAST_WARNING_BIT))
             bits |= applies.astype(np.uint16) << bit
         return bits
+
+
+@loop
+def _borne(demands: Array, component: Array, mode: Array, lost: Array, has_ended: Array) -> tuple[Array, bool]:
+    """The demand on each capacity that is still there, (cases, capacities), and whether any is NaN."""
+    borne, has_nan = np.zeros((len(lost), len(component))), False
+    for case in range(len(lost)):
+        for column in range(0 if has_ended[case] else len(component)):
+            borne[case, column] = (
+                0.0 if lost[case, component[column]] else demands[case, component[column], mode[column]]
+            )
+            has_nan |= np.isnan(borne[case, column])
+    return borne, has_nan
 
 
 class Cascade(Judge, ABC):
@@ -113,26 +127,26 @@ class Cascade(Judge, ABC):
         )
 
     def state(self, branches: Branches, loads: Mapping[str, Array]) -> State:
-        """Solve the branches, each distinct case once. ``loads`` are those of every draw."""
+        """Solve the branches, each distinct case once if that pays. ``loads`` are those of every draw."""
         assembly = self.structure.assembly
+        if assembly.is_quick or assembly.solver.ductile:  # the latter's response depends on the capacities drawn too
+            return self._solved(branches, loads)
         first, case = self._distinct_cases(branches, loads)
-        lost = branches.lost[first]
-        case_loads = {name: load[branches.draw[first]] for name, load in loads.items()}
+        return self._solved(branches.take(first), loads).take(case)
+
+    def _solved(self, branches: Branches, loads: Mapping[str, Array]) -> State:
+        assembly, losses = self.structure.assembly, loss_count(branches.path)
+        case_loads = {name: load[branches.draw] for name, load in loads.items()}
         if assembly.storms and branches.path.size:
-            path = branches.path[first]
-            last = np.take_along_axis(path, np.maximum(loss_count(path)[:, None] - 1, 0), 1)[:, 0]
-            case_loads |= {BROKEN: last, OCCASION: branches.occasion[first]}
-        response = assembly.respond(lost, case_loads, branches.yielded if assembly.solver.ductile else None)
-        too_many_lost = loss_count(branches.path[first]) >= self.structure.max_failed
-        return self.judged(response, lost, too_many_lost).take(case)
+            last = np.take_along_axis(branches.path, np.maximum(losses[:, None] - 1, 0), 1)[:, 0]
+            case_loads |= {BROKEN: last, OCCASION: branches.occasion}
+        response = assembly.respond(branches.lost, case_loads, branches.yielded if assembly.solver.ductile else None)
+        return self.judged(response, branches.lost, losses >= self.structure.max_failed)
 
     def _distinct_cases(self, branches: Branches, loads: Mapping[str, Array]) -> Groups:
-        count = len(branches.draw)
-        if self.structure.assembly.solver.ductile:  # its response depends on the capacities drawn as well
-            return Groups(np.arange(count), np.arange(count))
         if self.structure.assembly.storms:  # which broke last matters, and in which storm
             return group_by(branches.draw, branches.path + 1, branches.occasion)
-        same_loads = group_by_values([load[branches.draw] for load in loads.values()], count)
+        same_loads = group_by_values([load[branches.draw] for load in loads.values()], len(branches.draw))
         if self.structure.has_accident:  # the path then does not tell all that is lost
             return group_by(same_loads.number, loss_count(branches.path), np.packbits(branches.lost, 1))
         return group_by(same_loads.number, np.sort(branches.path, 1) + 1)

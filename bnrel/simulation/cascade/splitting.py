@@ -23,8 +23,9 @@ from bnrel.probability.normal import hazard, hazard_score
 from bnrel.probability.observation import Observation
 from bnrel.simulation.cascade.allocation import Candidates
 from bnrel.simulation.cascade.branches import NEGLIGIBLE, Branches, Endings, State
-from bnrel.simulation.cascade.capacities import CapacityLaws, Hazards
+from bnrel.simulation.cascade.capacities import CapacityLaws
 from bnrel.simulation.cascade.event_tree import Cascade
+from bnrel.simulation.cascade.hazards import Hazards
 from bnrel.simulation.cascade.path_nodes import PathNode
 
 # What is left of a tree gets fewer branches once it is this many times less likely than the failures already found.
@@ -105,7 +106,7 @@ class SplittingCascade(Cascade):
             if not endings:
                 at_first = state.readings[:, initial]
             state.readings[:, initial] = at_first[branches.draw]
-            hazards = laws.hazards(state.demands, branches.survived, branches.draw)
+            hazards = Hazards.of(laws, state.demands, branches.survived, branches.draw)
             total_hazard = np.bincount(hazards.branch, hazards.added, len(branches.draw))
             ends_here = branches.probability * np.exp(-total_hazard)
             endings.append(self._ending(branches, self._thinned(ends_here, total_hazard, rng), state))
@@ -145,15 +146,17 @@ class SplittingCascade(Cascade):
         endings = Endings.of(branches, probability, state)
         if self.watched is None:
             return replace(endings, drawn=branches.drawn[probability > 0])
-        cells = np.ix_(probability > 0, np.array([each.column for each in self.watched], int))
-        least = np.maximum(branches.survived[cells], state.demands[cells])
-        return replace(endings, least=least, drawn=branches.drawn[cells])
+        rows, columns = np.flatnonzero(probability > 0), np.array([each.column for each in self.watched], int)
+        survived, demands, drawn = (
+            own.take(rows, 0).take(columns, 1) for own in (branches.survived, state.demands, branches.drawn)
+        )
+        return replace(endings, least=np.maximum(survived, demands), drawn=drawn)
 
     def _candidates(self, step: Step, branches: Branches, count: int) -> Candidates:
         row, probability = self.rule.alternatives(step)
         probability *= branches.probability[step.hazards.branch[row]]
-        possible = probability > NEGLIGIBLE
-        row, probability = row[possible], probability[possible]
+        if not (possible := probability > NEGLIGIBLE).all():
+            row, probability = row[possible], probability[possible]
         parent = step.hazards.branch[row]
         draw = branches.draw[parent]
         component = self.capacities.component[step.hazards.column[row]]

@@ -140,15 +140,16 @@ def _replay(cascade: Cascade, points: Points, paths: Array) -> Replay:
             break
         # The score at which each mode of the next component would just give way. The highest costs least.
         row, column = np.nonzero((capacities.component == component[:, None]) & going[:, None])
-        reached = np.full(shape, -np.inf)
-        reached[row, column] = laws.score(state.demands[row, column], row, column)
-        possible &= ~going | (reached.max(1) > -np.inf)
-        weakest = np.flatnonzero(going), reached.argmax(1)[going]
-        reaches[weakest] = np.clip(reached[weakest], LOWEST_SCORE, NEARLY)
-        scores = np.minimum(reaches, 0.0)
-        values[weakest] = laws.value(scores[weakest], *weakest)
+        reached = laws.score(state.demands[row, column], row, column)
+        by_merit = np.lexsort((-reached, row))
+        highest = by_merit[np.diff(row[by_merit], prepend=-1) > 0]
+        weakest, can_go = (row[highest], column[highest]), np.zeros(count, bool)
+        can_go[row[highest]] = reached[highest] > -np.inf
+        possible &= ~going | can_go
+        reaches[weakest] = np.clip(reached[highest], LOWEST_SCORE, NEARLY)
+        values[weakest] = laws.value(np.minimum(reaches[weakest], 0.0), *weakest)
         if branches.yielded.size:
-            yielded = laws.value(scores[row, column], row, column)
+            yielded = laws.value(np.minimum(reaches[row, column], 0.0), row, column)
             branches.yielded[row, component[row], capacities.mode[column]] = yielded
         branches = branches.losing(np.where(going, component, -1), state.occasions)
     return Replay(reaches, values, steps)

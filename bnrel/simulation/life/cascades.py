@@ -15,7 +15,8 @@ from bnrel.arrays import Array, Rows, cells
 from bnrel.physics.structure import BROKEN, OCCASION
 from bnrel.probability.normal import hazard, hazard_score
 from bnrel.simulation.cascade.branches import NEGLIGIBLE, State
-from bnrel.simulation.cascade.capacities import CapacityLaws, Hazards
+from bnrel.simulation.cascade.capacities import CapacityLaws
+from bnrel.simulation.cascade.hazards import Hazards
 from bnrel.simulation.cascade.sequential import Sequential
 from bnrel.simulation.cascade.splitting import Step
 from bnrel.simulation.life.solves import Solves
@@ -89,8 +90,8 @@ class Cascades:
             state = self._state(twigs, known, losses)
             twigs = self._noting(twigs, state)
             pressed = self._pressed(state.demands, twigs.root, known, twigs.known)
-            before = hazard(cells(known, twigs.known[pressed.twig], pressed.column))
-            hazards = Hazards(pressed.twig, pressed.column, before, hazard(pressed.score) - before)
+            before = cells(known, twigs.known[pressed.twig], pressed.column)
+            hazards = Hazards.between(pressed.twig, pressed.column, np.stack([before, pressed.score]))
             holds = np.exp(-np.bincount(hazards.branch, hazards.added, len(twigs.root)))
             yield Stage(twigs, state, twigs.probability * holds, known, pressed)
             children, their_known = self._children(twigs, state, hazards, known)
@@ -152,7 +153,7 @@ class Cascades:
         capacities, rule = self.laws.capacities, Sequential()
         if not len(hazards.branch):
             return twigs.take(np.zeros(0, int)), known[:0]
-        nothing_yet = np.broadcast_to(0.0, state.demands.shape)
+        nothing_yet = np.zeros(state.demands.shape)
         step = Step(self.laws, twigs.root, state.demands, nothing_yet, hazards)
         row, probability = rule.alternatives(step)
         probability *= twigs.probability[hazards.branch]
