@@ -34,7 +34,7 @@ class Equilibria(NamedTuple):
 
 
 MOORINGS = {
-    "VolturnUS-S in three degrees": Equilibria("volturnus", 4e6, 0, 100, 1000),
+    "VolturnUS-S in three degrees": Equilibria("volturnus", 4e6, 0, 100, 5000),
     "System C in three degrees": Equilibria("system_c", 1.2e6, 0, 6, 1000),
     "VolturnUS-S in six degrees": Equilibria("volturnus", 2.5e6, 150, 100, 1000, {"structure.vessel": SEMI}),
     "the tension-leg platform": Equilibria("tlp", 1.5e6, 90, 50, 1000, KNOWN_PRETENSION),
@@ -92,7 +92,7 @@ def compiled(example):
 def equilibrium():
     for name, case in MOORINGS.items():
         (lost, loads), (theirs, apart) = some_loads(name, BATCH), moorpy_solves(name)
-        ours = timed(lambda: solver_of(case.example, case.changes).respond(lost, loads), 9)[0] / BATCH  # noqa: B023
+        ours = timed(partial(solver_of(case.example, case.changes).respond, lost, loads), 9)[0] / BATCH
         work = f"One of {BATCH:,} equilibria of {name} (tensions agree to {apart:.3%})"
         yield work, show(ours), f"MoorPy: {show(theirs)}", theirs / ours, case.target
 
@@ -192,7 +192,7 @@ def posteriors():
         a, b = (
             timed(lambda ask=ask, failed=failed: list(map(ask, failed)), 7)[0] / len(failed) for ask in (ours, theirs)
         )
-        yield f"All posteriors under new evidence, {example}", show(a), f"pyAgrum LazyPropagation: {show(b)}", b / a, 1
+        yield f"All posteriors under new evidence, {example}", show(a), f"pyAgrum LazyPropagation: {show(b)}", b / a, 3
 
 
 def start_up():

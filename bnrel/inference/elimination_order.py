@@ -42,7 +42,9 @@ def ancestry(nodes: Mapping[str, Node], names: Collection[str]) -> list[str]:
 def elimination_order(nodes: Mapping[str, Node], relevant: list[str], kept: Collection[str]) -> list[Elimination]:
     """For all the ``relevant`` nodes but the ``kept``."""
     size = {name: len(nodes[name].states) for name in relevant}
-    summed = [name for name in relevant if name not in kept]
+    parents = {parent for name in relevant for parent in nodes[name].parents}
+    leaves = [name for name in relevant if name not in kept and name not in parents]
+    summed = [name for name in relevant if name not in kept and name in parents]
 
     def weight(graph: Graph, name: str) -> float:
         return math.prod(size[other] for other in graph[name]) if len(graph[name]) <= MOST_NEIGHBOURS else math.inf
@@ -51,28 +53,37 @@ def elimination_order(nodes: Mapping[str, Node], relevant: list[str], kept: Coll
         return sum(size[name] * math.prod(size[other] for other in left) for name, left in order)
 
     _refuse_too_large(size, list(kept))
-    order = _greedy(_moral_graph(nodes, relevant), summed, weight)
+    order = _greedy(_moral_graph(nodes, relevant), leaves, summed, weight)
     if entries(order) > max(CHEAP, CHEAP_PER_NODE * len(order)):
-        order = min(order, _greedy(_moral_graph(nodes, relevant), summed, _fill), key=entries)
+        order = min(order, _greedy(_moral_graph(nodes, relevant), leaves, summed, _fill), key=entries)
     for name, left in order:
         _refuse_too_large(size, [name, *left])
     return order
 
 
-def _greedy(graph: Graph, names: list[str], cost_of: Callable[[Graph, str], float]) -> list[Elimination]:
-    """The graph is used up. Only the costs of a step's neighbours are worked out again."""
-    cost = {name: cost_of(graph, name) for name in names}
-    order = []
+def _greedy(
+    graph: Graph, leaves: list[str], others: list[str], cost_of: Callable[[Graph, str], float]
+) -> list[Elimination]:
+    """The graph is used up. The leaves go first, since their parents are linked already.
+
+    Only the costs of a step's neighbours are worked out again.
+    """
+    order = [_eliminated(graph, name) for name in leaves]
+    cost = {name: cost_of(graph, name) for name in others}
     while cost:
         name = min(cost, key=cost.__getitem__)
         del cost[name]
-        left = graph.pop(name)
-        for other in left:
-            graph[other] |= left
-            graph[other] -= {name, other}
-        cost |= {other: cost_of(graph, other) for other in left if other in cost}
-        order.append(Elimination(name, tuple(sorted(left))))
+        order.append(_eliminated(graph, name))
+        cost |= {other: cost_of(graph, other) for other in order[-1].left if other in cost}
     return order
+
+
+def _eliminated(graph: Graph, name: str) -> Elimination:
+    left = graph.pop(name)
+    for other in left:
+        graph[other] |= left
+        graph[other] -= {name, other}
+    return Elimination(name, tuple(sorted(left)))
 
 
 def _fill(graph: Graph, name: str) -> int:

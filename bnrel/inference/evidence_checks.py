@@ -68,7 +68,7 @@ def check_evidence(posterior: Posterior) -> list[str]:
     lower, upper = interval.bounds(posterior, float(posterior.inference.joint(SYSTEM)[1]), found)
     is_wide = upper > max(WIDE * lower, LEAST_PROBABILITY) and any(sample.failed.any() for sample in compiled.samples)
     if is_wide or error_of_failure(SampleAnswers(posterior), SYSTEM) > WARNED_OF * tolerance_of(posterior):
-        if lower == 0:
+        if lower == 0 and not found.probability > 0:
             return [f"no sample fails under {quoted}: the probability is zero, or else below {upper:.2g}{advice}"]
         known = f"the failure probability is only known to lie between {lower:.2g} and {upper:.2g}"
         cause = "the solver's runs are too few, or the tables too coarse," if compiled.brackets else TOO_ROUGH

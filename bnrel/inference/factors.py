@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
-from functools import cache
+from functools import cache, reduce
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,12 +12,16 @@ from bnrel.tables.node import Node
 
 Factor = Any  # pgmpy's DiscreteFactor
 
+FAR_FROM_UNDERFLOW = 1e-20
+ROUNDING = 1e-13  # a factor that is this close to 1 everywhere says nothing
+
 
 class Scaled(NamedTuple):
     """A factor whose largest entry is 1, and the log of what it was divided by. With no variables, it is None."""
 
     factor: Factor
     log_scale: float
+    is_level: bool = False
 
 
 @cache
@@ -44,11 +48,17 @@ def sum_product(factors: Sequence[Factor], kept: Iterable[str]) -> Scaled:
             return Scaled(None, log_scale + np.log(result.values.sum()))
         largest = result.values.max()
         result.values = result.values / (largest or 1.0)
-        return Scaled(result, log_scale + np.log(largest))
+        return Scaled(result, log_scale + np.log(largest), result.values.min() >= 1 - ROUNDING)
+
+
+def summed_to(name: str, table: Factor, weights: Factor) -> Array:
+    """``sum_product`` for a factor that holds all of another's variables, without its dear planning."""
+    axes = [table.variables.index(each) for each in weights.variables]
+    return np.einsum(table.values, range(table.values.ndim), weights.values, axes, [table.variables.index(name)])
 
 
 def _merged_by_scope(factors: Sequence[Factor]) -> tuple[list[Factor], float]:
-    """Factors of the same variables, multiplied as logarithms: a hundred of them could underflow otherwise."""
+    """Factors of the same variables, multiplied. A hundred of them could underflow, and then logarithms serve."""
     by_scope: dict[tuple[str, ...], list[Factor]] = {}
     for factor in factors:
         by_scope.setdefault(tuple(factor.variables), []).append(factor)
@@ -57,9 +67,14 @@ def _merged_by_scope(factors: Sequence[Factor]) -> tuple[list[Factor], float]:
         if len(alike) == 1:
             merged += alike
             continue
-        logs = sum((np.log(factor.values) for factor in alike), np.zeros(()))
-        merged.append(factor_of(scope, scaled_weights(logs)))
-        log_scale += logs.max()
+        product = reduce(np.multiply, (factor.values for factor in alike))
+        if (largest := product.max()) > FAR_FROM_UNDERFLOW:
+            product, log_largest = product / largest, np.log(largest)
+        else:
+            logs = sum((np.log(factor.values) for factor in alike), np.zeros(()))
+            product, log_largest = scaled_weights(logs), logs.max()
+        merged.append(factor_of(scope, product))
+        log_scale += log_largest
     return merged, log_scale
 
 

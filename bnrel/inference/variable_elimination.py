@@ -9,7 +9,7 @@ pgmpy does the arithmetic, in an order planned here. docs/architecture.md says w
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cache, cached_property, partial
+from functools import cached_property, partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,11 +17,10 @@ import numpy as np
 from bnrel.arrays import Array, equal_shares, fractions, scaled_weights
 from bnrel.errors import InputError
 from bnrel.inference.elimination_order import ancestry, elimination_order
-from bnrel.inference.factors import Factor, factor_of, sum_product
+from bnrel.inference.factors import Factor, factor_of, sum_product, summed_to
 from bnrel.tables.node import Node
 
 CACHED_PER_NODE, CACHED_BESIDES = 20, 200  # results that are kept for other evidence, before all are dropped
-ROUNDING = 1e-13  # a message that is this close to 1 everywhere says nothing
 
 
 class Operand(NamedTuple):
@@ -29,6 +28,7 @@ class Operand(NamedTuple):
 
     factor: Factor
     tables: frozenset[str] | None
+    is_level: bool = False
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,7 @@ class Bucket:
     """One step of an elimination: the node, the factors that hold it, and their product summed over it."""
 
     name: str
-    inputs: list[Factor]
+    inputs: list[Operand]
     message: Factor
 
 
@@ -137,16 +137,16 @@ class Inference:
             queue(Operand(factor, None))
         buckets, log_scale = [], self._log_likelihood_scale()
         for (name, left), operands in zip(order, waiting, strict=False):
-            inputs, sources = zip(*operands, strict=True)
+            inputs, sources = _without_repeats(operands), [operand.tables for operand in operands]
             if None in sources:
                 tables = None
                 message = sum_product(inputs, left)
             else:
-                tables = frozenset().union(*sources)
+                tables = frozenset().union(*filter(None, sources))
                 message = self._cached((tables, left), partial(sum_product, inputs, left))
             if message.factor is not None:
-                queue(Operand(message.factor, tables))
-            buckets.append(Bucket(name, list(inputs), message.factor))
+                queue(Operand(message.factor, tables, message.is_level))
+            buckets.append(Bucket(name, operands, message.factor))
             log_scale += message.log_scale
         return UpwardPass(buckets, [operand.factor for operand in waiting[-1]], float(log_scale))
 
@@ -169,21 +169,31 @@ class Inference:
         return sum(logs.max() for logs in self.log_likelihoods.values())
 
 
+def _without_repeats(operands: Sequence[Operand]) -> list[Factor]:
+    """An unobserved leaf sends up nothing but ones. Of those, one for each set of variables is enough."""
+    level = {tuple(operand.factor.variables): operand.factor for operand in operands if operand.is_level}
+    return [*(operand.factor for operand in operands if not operand.is_level), *level.values()]
+
+
 def _pass_down(bucket: Bucket, states: int, senders: Mapping[int, Bucket]) -> Array:
     """Tell each bucket that sent this one a message what all the other factors say. Returns the node's posterior."""
-    messages = [factor for factor in bucket.inputs if id(factor) in senders]
-    # An unobserved leaf sends up nothing but ones. Leaving those out lets all such leaves share one reply.
-    silent = {id(message) for message in messages if not message.values.min() < 1 - ROUNDING}
-    heard = [factor for factor in bucket.inputs if id(factor) not in silent]
-    product_of_all = cache(partial(sum_product, heard))
-    for message in messages:
-        scope = tuple(message.variables)
-        others = [factor for factor in heard if factor is not message]
-        if not others:
+    heard = [operand.factor for operand in bucket.inputs if not operand.is_level]
+    replies: dict[tuple[str, ...], Factor] = {}  # to the messages that say nothing, which can share them
+    for message, _, is_level in bucket.inputs:
+        if id(message) not in senders or not (others := [factor for factor in heard if factor is not message]):
             continue
-        reply = product_of_all(scope) if id(message) in silent else sum_product(others, scope)
-        if reply.factor is not None:
-            senders[id(message)].inputs.append(reply.factor)
-    if any(bucket.name in factor.variables for factor in heard):
-        return fractions(product_of_all((bucket.name,)).factor.values)
-    return equal_shares(states)  # all that bears on the node is level
+        scope = tuple(message.variables)
+        if is_level and scope not in replies:
+            replies[scope] = sum_product(heard, scope).factor
+        reply = replies[scope] if is_level else sum_product(others, scope).factor
+        if reply is not None:
+            senders[id(message)].inputs.append(Operand(reply, None))
+    if not any(bucket.name in factor.variables for factor in heard):
+        return equal_shares(states)  # all that bears on the node is level
+    for reply in replies.values():  # each is the posterior of its variables
+        if reply is not None and bucket.name in reply.variables:
+            summed = tuple(axis for axis, name in enumerate(reply.variables) if name != bucket.name)
+            return fractions(reply.values.sum(summed))
+    if len(heard) == 2 and set(heard[1].variables) < set(heard[0].variables):  # a leaf, and its parents' posterior
+        return fractions(summed_to(bucket.name, *heard))
+    return fractions(sum_product(heard, [bucket.name]).factor.values)

@@ -36,10 +36,11 @@ def parse_yaml(text: str) -> Any:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", YAMLWarning)
-            root = YAML(typ="safe", pure=True).compose(text)
+            reader = YAML(typ="safe", pure=True)
+            root = reader.compose(text)
             _check_size(root, too_deep)
             refuse_split_values(root, text)
-            return YAML(typ="safe", pure=True).load(text)
+            return None if root is None else reader.constructor.construct_document(root)
     except MarkedYAMLError as error:
         raise InputError(explained(error, text)) from None
     except RecursionError:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
@@ -17,6 +18,7 @@ from bnrel.markup import Column, Table
 from bnrel.tables.bins import Bins
 from bnrel.tables.node import Role
 
+MOST_INDEXES = 1024
 ROUGH = 0.1  # relative, to the farther end of an interval
 ROUNDING = 1e-9  # of the mean: a standard deviation below this is none
 
@@ -30,8 +32,14 @@ def evidence_probability(posterior: Posterior) -> float | None:
 
 
 def state_probabilities(posterior: Posterior, name: str) -> pd.Series:
-    states = pd.Index(posterior.compiled.node(name).states, name=name)
+    states = _index_of(posterior.compiled.node(name).states).rename(name)
     return Column(posterior.marginal(name), states, name="probability", copy=True)
+
+
+@lru_cache(maxsize=MOST_INDEXES)
+def _index_of(states: tuple[str, ...]) -> pd.Index:
+    """Making one takes longer than the inference does."""
+    return pd.Index(states)
 
 
 def annotated_probabilities(answers: SampleAnswers, name: str) -> pd.Series:

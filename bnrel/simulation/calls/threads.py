@@ -5,7 +5,10 @@ import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
+from functools import cache
 from typing import TypeVar
+
+from threadpoolctl import ThreadpoolController
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -28,6 +31,7 @@ def in_threads(work: Callable[[Item], Result], items: Iterable[Item], threads: i
         return
     is_over = threading.Event()
     pool = ThreadPoolExecutor(threads, initializer=setattr, initargs=(_this_thread, "is_over", is_over))
+    blas = _libraries().limit(limits=1, user_api="blas")  # whose own threads would take the cores from ours
     try:
         running: deque[Future[Result]] = deque()
         for item in items:
@@ -36,8 +40,14 @@ def in_threads(work: Callable[[Item], Result], items: Iterable[Item], threads: i
                 yield running.popleft().result()
         yield from (future.result() for future in running)
     finally:
+        blas.restore_original_limits()
         is_over.set()
         pool.shutdown(wait=False, cancel_futures=True)
+
+
+@cache
+def _libraries() -> ThreadpoolController:
+    return ThreadpoolController()
 
 
 def stop_if_unwanted() -> None:

@@ -95,7 +95,9 @@ def weigh(site: Site, case: Case, state: Array, work: Workings, balance: Balance
     if balance.row[hull + 2] >= 0:
         _add_waterplane(site.waterplane, state, balance)
     for i in range(len(case.lines)):
-        if case.holding[i]:
+        if case.holding[i] and case.lines[i].rows:
+            at_work += _add_tabulated_line(site, case.lines[i], state, balance)
+        elif case.holding[i]:
             at_work += _add_line(site, case.lines[i], case.segments, state, work, balance)
     for i in range(len(site.junctions)):
         if _is_carried(case, i):
@@ -140,6 +142,28 @@ def _add_waterplane(restoring: Array, state: Array, balance: Balance) -> None:
 
 
 @inlined
+def _add_tabulated_line(site: Site, line: Record, state: Array, balance: Balance) -> float:
+    """It runs from a fairlead to an anchor, and the hull moves in surge, sway and yaw, or not at all."""
+    hull, arm = XYZ * len(site.junctions), arm_of(state, line.fairlead)
+    x, y = line.anchor[0] - state[hull] - arm[0], line.anchor[1] - state[hull + 1] - arm[1]
+    span = magnitude(x, y)
+    x, y = (x / span, y / span) if span > 0 else (1.0, 0.0)
+    look_up(line, site.spans, site.table, span)
+    surge = balance.row[hull]  # sway and yaw have the next rows
+    if surge >= 0:
+        horizontal, swing = line.horizontal if line.axial else 0.0, line.horizontal / line.span
+        along, across = (x, y, arm[0] * y - arm[1] * x), (-y, x, arm[0] * x + arm[1] * y)
+        for a in range(XYZ):
+            balance.left[surge + a] += horizontal * along[a]
+            for b in range(a + 1):
+                balance.stiffness[surge + a, surge + b] += (
+                    line.axial * along[a] * along[b] + swing * across[a] * across[b]
+                )
+        balance.stiffness[surge + 2, surge + 2] += horizontal * across[2]
+    return line.horizontal + abs(line.aims[0])
+
+
+@inlined
 def _add_line(site: Site, line: Record, segments: Array, state: Array, work: Workings, balance: Balance) -> float:
     hull = XYZ * len(site.junctions)
     arm = arm_of(state, line.fairlead)
@@ -150,13 +174,10 @@ def _add_line(site: Site, line: Record, segments: Array, state: Array, work: Wor
     x, y = bottom[0] - top[0], bottom[1] - top[1]
     span = magnitude(x, y)
     x, y = (x / span, y / span) if span > 0 else (1.0, 0.0)
-    if line.rows:
-        look_up(line, site.spans, site.table, span)
-    else:
-        foot_z = site.gradient[0] * bottom[0] + site.gradient[1] * bottom[1] - line.depth
-        place_ends(line, span, top[2], bottom[2], foot_z, site.gradient[0] * x + site.gradient[1] * y)
-        if not solve_line(line, segments, work, ROUGH):
-            return math.nan
+    foot_z = site.gradient[0] * bottom[0] + site.gradient[1] * bottom[1] - line.depth
+    place_ends(line, span, top[2], bottom[2], foot_z, site.gradient[0] * x + site.gradient[1] * y)
+    if not solve_line(line, segments, work, ROUGH):
+        return math.nan
 
     horizontal = line.horizontal if line.axial else 0.0  # the H that stands for none would drag a free hull along
     pull, count = (horizontal * x, horizontal * y, -line.aims[0]), 0

@@ -12,11 +12,14 @@ from bnrel.physics.mooring.statics.records import HORIZONTAL, VERTICAL, Record
 @inlined
 def _locate(line: Record, spans: Array) -> tuple[int, float]:
     """The row before the line's span, and how far that is towards the next. The last two go on for ever."""
-    row, count = line.first_row, line.rows - 1
-    while count > 1:
-        half = count // 2
-        row += half * (spans[row + half] <= line.span)
-        count -= half
+    row = line.first_row + line.row
+    if not spans[row] <= line.span < spans[row + 1]:  # as the hull settles, it stays in one
+        row, count = line.first_row, line.rows - 1
+        while count > 1:
+            half = count // 2
+            row += half * (spans[row + half] <= line.span)
+            count -= half
+        line.row = row - line.first_row
     return row, (line.span - spans[row]) / (spans[row + 1] - spans[row])
 
 

@@ -53,6 +53,7 @@ LINE = record_type(
     first_row=int,  # of its table,
     rows=int,  # or none
     # Where it is, in its own plane.
+    row=int,  # of its own in that table
     span=float,
     top_z=float,
     bottom_z=float,
