@@ -7,8 +7,8 @@ import bnrel
 BAY, TOP_SPACING, BATTER = 14, 12, 2.4  # m; the last is by how much the legs' spacing grows in each bay
 
 
-def jacket(bays, legs, leg_wall, brace_wall):
-    """The ``legs`` stand in a grid of so many by so many. The walls are in m."""
+def jacket(bays, legs, leg_wall, brace_wall, wind=29.5):
+    """The ``legs`` stand in a grid of so many by so many. The walls are in m, and the mean wind in m/s."""
     grid = list(itertools.product(*map(range, legs)))
     faces = [((i, j), other) for i, j in grid for other in ((i + 1, j), (i, j + 1)) if other in grid]
     cells = [((i, j), (i + 1, j + 1)) for i, j in grid if (i + 1, j + 1) in grid]
@@ -37,7 +37,7 @@ def jacket(bays, legs, leg_wall, brace_wall):
         "pinned": [node(0, leg) for leg in grid],
         "members": {f"m{number}": member for number, member in enumerate(members, 1)},
         "waves": {
-            "wind_speed": {"dist": "lognormal", "mean": 29.5, "cov": 0.12},
+            "wind_speed": {"dist": "lognormal", "mean": wind, "cov": 0.12},
             "heading": "20 deg",
             "depth": BAY * bays - 2,
             "duration": 14400,
@@ -56,4 +56,4 @@ def four_legged(members):
 
 def twelve_legged():
     """1,035 members, in 208 m of water."""
-    return jacket(15, (4, 3), leg_wall=0.11, brace_wall=0.03)
+    return jacket(15, (4, 3), leg_wall=0.11, brace_wall=0.03, wind=22)

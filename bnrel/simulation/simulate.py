@@ -4,6 +4,7 @@ An outcome's weight is its draw's importance weight times its ending's probabili
 and the second is drawn given the first, so their product is unbiased too.
 """
 
+import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
@@ -19,6 +20,7 @@ from bnrel.simulation.sampling.normal_space import Points
 from bnrel.simulation.subsystem import Subsystem
 
 BATCH_NUMBERS = 500_000  # in the largest array of one batch, which bounds the memory
+SHARED_NUMBERS = 100_000  # a run of one batch with more is cut in two, for the threads
 STORM_BATCH = 256  # draws: in a sea each takes so long that even a pilot run is shared among the threads
 NUMBERS_PER_DRAW = 30  # at least, with no structure: the densities of a plan take that many
 
@@ -45,6 +47,8 @@ def simulate(
     space, cascade = subsystem.space, subsystem.cascade
     numbers = cascade.numbers_per_draw(width) if cascade else NUMBERS_PER_DRAW
     most_draws = STORM_BATCH if subsystem.storms else BATCH_NUMBERS // max(numbers, len(space.variables))
+    if cascade and len(plan) == 1 and replicates * plan[0].size * numbers > SHARED_NUMBERS:
+        most_draws = min(most_draws, replicates * math.ceil(plan[0].size / 2))
 
     def work(item: tuple[Batch, np.random.Generator]) -> Outcomes:
         batch, own_rng = item

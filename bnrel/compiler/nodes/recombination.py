@@ -15,6 +15,7 @@ from bnrel.errors import SolverError
 ROWS_PER_EVENT = 40  # expected in the sample, at least. With fewer, the totals often cannot be met.
 MOST_GAIN = 30  # of a row's weight over what it has in the sample, so that other events stay near their totals too
 LEAST_GAIN = 1e-6  # of an event's heaviest row, if the event is essential
+MOST_FOR_SIMPLEX = 150_000  # entries. With more it can take minutes, and an interior point is moved to a vertex.
 ROUNDING = 1e-9
 
 
@@ -37,7 +38,7 @@ def recombined(shares: sparse.csr_array, is_essential: Array) -> tuple[Array, Ar
         A_eq=sparse.hstack([sampled, sparse.identity(events), -sparse.identity(events)]),
         b_eq=np.ones(events),
         bounds=[(low, MOST_GAIN) for low in least] + [(0, None)] * (2 * events),
-        method="highs-ds",
+        method="highs-ds" if sampled.nnz <= MOST_FOR_SIMPLEX else "highs-ipm",
     )
     if not found.success:
         raise SolverError(f"the pools' paths could not be weighted: {found.message}")

@@ -1,7 +1,7 @@
 """What every type of structure has in common, and the form in which the simulation takes it."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Annotated, Any, NamedTuple
 
@@ -125,7 +125,9 @@ class Assembly:
     pieces: tuple[Piece, ...] = ()
     storms: Storms | None = None
     is_users: bool = False
-    is_quick: bool = False  # whether solving a case takes less time than finding those that are the same
+    # Of a solver whose cases differ by little: more loads from these, which do the work that a cascade's steps share.
+    # It then solves a case in less time than it would take to find those that are the same.
+    prepare: Callable[[Mapping[str, Array]], Mapping[str, Array]] | None = None
     partial: bool = False  # whether the solver may not know a case
     incomplete: str = ""  # why it can be solved but not compiled
     wear: Mapping[str, Term] = field(default_factory=dict)  # the margins that it brings itself
@@ -245,7 +247,7 @@ class StructureEntries(Entries):
 def described_case(
     components: Sequence[str], lost: Array, loads: Mapping[str, Array], case: int, units: Mapping[str, Unit]
 ) -> str:
-    stated = [(name, own) for name, own in loads.items() if name not in (OCCASION, BROKEN)]
+    stated = [(name, own) for name, own in loads.items() if name not in (OCCASION, BROKEN) and own.ndim == 1]
     applied = ", ".join(f"{name} {units.get(name, ONE).show(own[case])}" for name, own in stated if own[case])
     gone = " and ".join(components[i] for i in np.flatnonzero(lost[case]).tolist())
     return f"that is under {applied or 'no load'}, with {gone or 'nothing'} lost"

@@ -161,7 +161,7 @@ class TrussEntries(StructureEntries):
             assumptions=self._assumptions(behaviour),
             load_units=load_units,
             growing=("factor",),
-            is_quick=True,
+            prepare=truss.prepared,
         )
 
     def _behaviour(self) -> str:

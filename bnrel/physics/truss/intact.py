@@ -22,9 +22,8 @@ class Factorised(NamedTuple):
 
 
 class Loaded(NamedTuple):
-    """The intact truss under some loads, and which ``load`` each case has. ``scale`` is the largest force."""
+    """The intact truss's solution, with a row for each case. ``scale``, in one column, is the largest force."""
 
-    load: Array
     forces: Array
     displacements: Array
     scale: Array

@@ -20,10 +20,10 @@ def flowing(intact: Factorised, loaded: Loaded, yielded: Array, capacities: Arra
     flows, carried, count = np.zeros(yielded.shape, bool), np.zeros(yielded.shape), yielded.sum(1)
     for size in np.unique(count[count > 0]):
         rows = np.flatnonzero(count == size)[:, None]
-        members, load = np.nonzero(yielded[rows[:, 0]])[1].reshape(-1, size), loaded.load[rows]
+        members = np.nonzero(yielded[rows[:, 0]])[1].reshape(-1, size)
         tension, compression = capacities[rows, members].transpose(2, 0, 1) / intact.root[members]
         influence = intact.influence[members[:, :, None], members[:, None, :]]
-        sense = _senses(influence, loaded.forces[load, members], tension, compression, loaded.scale[load])
+        sense = _senses(influence, loaded.forces[rows, members], tension, compression, loaded.scale[rows, 0])
         flows[rows, members], carried[rows, members] = sense != 0, np.where(sense > 0, tension, -compression)
     return flows, carried
 

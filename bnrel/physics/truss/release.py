@@ -64,27 +64,29 @@ def _release(
     found: Damaged,
 ) -> None:
     for case in range(len(released)):
-        load, count = loaded.load[case], 0
+        scale, count, is_factorised = loaded.scale[case, 0], 0, case > 0
         for member in range(released.shape[1]):
+            is_factorised &= released[case, member] == released[case - 1, member]
             if released[case, member]:
                 work.members[count] = member
-                work.elongations[count] = loaded.forces[load, member] - (carried[case, member] if len(carried) else 0.0)
+                work.elongations[count] = loaded.forces[case, member] - (carried[case, member] if len(carried) else 0.0)
                 count += 1
-        found.stands[case] = _find_elongations(intact.influence, count, work) <= MOVED * loaded.scale[load]
+        if not is_factorised:
+            _factorise(intact.influence, work.members, count, work.factor)
+        found.stands[case] = _find_elongations(count, work) <= MOVED * scale
         count *= redistributes
-        _superpose(loaded.forces[load], -1.0, intact.influence, count, work, found.forces[case])
-        _superpose(loaded.displacements[load], 1.0, intact.flexibility, count, work, work.displacements)
-        _unscale(found.forces[case], intact.root, IDLE * loaded.scale[load], found.demands[case])
+        _superpose(loaded.forces[case], -1.0, intact.influence, count, work, found.forces[case])
+        _superpose(loaded.displacements[case], 1.0, intact.flexibility, count, work, work.displacements)
+        _unscale(found.forces[case], intact.root, IDLE * scale, found.demands[case])
         found.offset[case] = _greatest_distance(work.displacements, intact.dimensions)
 
 
 @inlined
-def _find_elongations(influence: Array, count: int, work: Workings) -> float:
+def _find_elongations(count: int, work: Workings) -> float:
     """In place of the forces that are to be taken away. Returns the greatest force that is left unbalanced.
 
     One refinement removes the softness's effect, except along a mechanism, where it leaves that force.
     """
-    _factorise(influence, work.members, count, work.factor)
     _substitute(work.factor, count, work.elongations)
     for i in range(count):
         work.correction[i] = SOFTNESS * work.elongations[i]
@@ -125,8 +127,13 @@ def _substitute(factor: Array, count: int, x: Array) -> None:
 def _superpose(start: Array, sign: float, per_elongation: Array, count: int, work: Workings, total: Array) -> None:
     for k in range(len(total)):
         total[k] = start[k]
-    for i in range(count):
-        elongation, effect = sign * work.elongations[i], per_elongation[work.members[i]]
+    for i in range(0, count - 1, 2):  # two at a time, which halves the passes over the total
+        first, of_first = sign * work.elongations[i], per_elongation[work.members[i]]
+        second, of_second = sign * work.elongations[i + 1], per_elongation[work.members[i + 1]]
+        for k in range(len(total)):
+            total[k] += first * of_first[k] + second * of_second[k]
+    if count % 2:
+        elongation, effect = sign * work.elongations[count - 1], per_elongation[work.members[count - 1]]
         for k in range(len(total)):
             total[k] += elongation * effect[k]
 

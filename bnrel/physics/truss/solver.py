@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from bnrel.arrays import Array
+from bnrel.arrays import Array, group_by_values
 from bnrel.physics.sea.waves import Waves
 from bnrel.physics.structure import Response
 from bnrel.physics.truss.intact import Factorised, Loaded, factorise
@@ -19,6 +19,7 @@ from bnrel.physics.truss.plasticity import flowing
 
 NO_STIFFNESS = 1e-9  # a singular value of the compatibility matrix below this is a mechanism
 SOUND_PIVOT = 1e-8  # far above the rounding that a mechanism leaves
+PREPARED = tuple(f"the intact {name}" for name in Loaded._fields)
 MOVES = 1e-7  # in a mechanism of unit size
 
 
@@ -115,18 +116,19 @@ class Truss:
     def respond(self, lost: Array, loads: Mapping[str, Array], capacities: Array | None = None) -> Response:
         from bnrel.physics.truss.release import release
 
-        intact, loaded = self._intact, self._loaded(loads, len(lost))
+        prepared = loads if PREPARED[0] in loads else self.prepared(loads)
+        intact, loaded = self._intact, Loaded(*(prepared[name] for name in PREPARED))
         released, carried = lost, None
         if self.ductile and capacities is not None:
             released, carried = flowing(intact, loaded, lost, capacities)
         found = release(intact, loaded, released, carried, redistributes=self.behaviour != "frozen")
         return Response(found.demands, found.offset, found.stands, found.forces)
 
-    def _loaded(self, loads: Mapping[str, Array], count: int) -> Loaded:
-        """Neighbouring cases under the same loads, such as the branches of one cascade, share a solution."""
-        is_new = np.arange(count) == 0
-        for own in loads.values():
-            is_new[1:] |= own[1:] != own[:-1]
-        applied = self.nodal_forces({name: own[is_new] for name, own in loads.items()}, int(is_new.sum()))
+    def prepared(self, loads: Mapping[str, Array]) -> dict[str, Array]:
+        """More loads, which spare ``respond`` from solving the intact truss again at each step of a cascade."""
+        count = len(next(iter(loads.values())))
+        first, load = group_by_values(list(loads.values()), count)
+        applied = self.nodal_forces({name: own[first] for name, own in loads.items()}, len(first))
         forces = applied.reshape(-1, self.nodes.size) @ self._intact.flexibility.T
-        return Loaded(np.cumsum(is_new) - 1, forces, forces @ self._intact.flexibility, np.abs(forces).max(1))
+        solution = Loaded(forces, forces @ self._intact.flexibility, np.abs(forces).max(1, keepdims=True))
+        return {name: own.take(load, 0) for name, own in zip(PREPARED, solution, strict=True)}

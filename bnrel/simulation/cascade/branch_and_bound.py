@@ -63,7 +63,7 @@ class BranchAndBound(Cascade):
     def _search(self, values: Values, likeliest_collapse: Array, most: int) -> Endings:
         """``likeliest_collapse`` has a probability for each draw, and is raised as the search finds more."""
         count = len(likeliest_collapse)
-        loads, branches = self.loads(values, count), self.roots(values, count)
+        loads, branches = self.prepared(self.loads(values, count)), self.roots(values, count)
         laws, endings = self.capacities.laws(values), []
         while True:
             state = self.state(branches, loads)

@@ -102,6 +102,11 @@ class Cascade(Judge, ABC):
     def loads(self, values: Values, count: int) -> dict[str, Array]:
         return {name: np.broadcast_to(load(values), count) for name, load in self.structure.loads.items()}
 
+    def prepared(self, loads: Mapping[str, Array]) -> Mapping[str, Array]:
+        """With whatever the solver can work out from them once for all steps."""
+        prepare = self.structure.assembly.prepare
+        return {**loads, **prepare(loads)} if prepare else loads
+
     def struck(self, values: Values, count: int) -> Array:
         """For each draw, the position of the component that an accident has taken, or -1."""
         return values[ACCIDENT].astype(int) - 1 if self.structure.has_accident else np.full(count, -1)
@@ -129,14 +134,14 @@ class Cascade(Judge, ABC):
     def state(self, branches: Branches, loads: Mapping[str, Array]) -> State:
         """Solve the branches, each distinct case once if that pays. ``loads`` are those of every draw."""
         assembly = self.structure.assembly
-        if assembly.is_quick or assembly.solver.ductile:  # the latter's response depends on the capacities drawn too
+        if assembly.prepare or assembly.solver.ductile:  # the latter's response depends on the capacities drawn too
             return self._solved(branches, loads)
         first, case = self._distinct_cases(branches, loads)
         return self._solved(branches.take(first), loads).take(case)
 
     def _solved(self, branches: Branches, loads: Mapping[str, Array]) -> State:
         assembly, losses = self.structure.assembly, loss_count(branches.path)
-        case_loads = {name: load[branches.draw] for name, load in loads.items()}
+        case_loads = {name: load.take(branches.draw, 0) for name, load in loads.items()}
         if assembly.storms and branches.path.size:
             last = np.take_along_axis(branches.path, np.maximum(losses[:, None] - 1, 0), 1)[:, 0]
             case_loads |= {BROKEN: last, OCCASION: branches.occasion}

@@ -94,7 +94,7 @@ class SplittingCascade(Cascade):
         return self.rule.is_random
 
     def run(self, values: Values, count: int, width: int, rng: np.random.Generator) -> Endings:
-        loads, branches = self.loads(values, count), self.roots(values, count)
+        loads, branches = self.prepared(self.loads(values, count)), self.roots(values, count)
         laws = self.capacities.laws(values)
         failure_so_far = np.zeros(count)
         endings: list[Endings] = []

@@ -121,12 +121,12 @@ def _failed_capacities(space: NormalSpace, cascade: Cascade, values: Array, scor
     return failed
 
 
-def _finite_loads(cascade: Cascade, points: Points) -> tuple[dict[str, Array], Array]:
+def _finite_loads(cascade: Cascade, points: Points) -> tuple[Mapping[str, Array], Array]:
     """The loads, with zero at any point where one is not finite; and the other points."""
     loads, finite = cascade.loads(points.values, len(points)), np.ones(len(points), bool)
     for load in loads.values():
         finite &= np.isfinite(load)
-    return {name: np.where(finite, load, 0.0) for name, load in loads.items()}, finite
+    return cascade.prepared({name: np.where(finite, load, 0.0) for name, load in loads.items()}), finite
 
 
 def _replay(cascade: Cascade, points: Points, paths: Array) -> Replay:
