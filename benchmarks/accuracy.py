@@ -1,4 +1,4 @@
-"""Error and interval coverage over many seeds, at default settings: python -m benchmarks.accuracy [SEEDS] [TEXT]."""
+"""Error and interval coverage over many seeds: python -m benchmarks.accuracy [SEEDS] [TEXT]."""
 
 import sys
 import time
@@ -8,12 +8,13 @@ from concurrent.futures import ProcessPoolExecutor
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from benchmarks.own_problems import AFTERWARDS, PRIOR, WHEN_COMPILING, Case
+from benchmarks.own_problems import AFTERWARDS, PRIOR, QUICK_LOOK, WHEN_COMPILING, Case
 from benchmarks.public_problems import PROBLEMS
 
 GROUPS = {
     "Public problems": {name: Case(problem.entries(), problem.probability) for name, problem in PROBLEMS.items()},
     "Our own problems": PRIOR,
+    "Structures at a target_error of 0.05": QUICK_LOOK,
     "Evidence given to the compile": WHEN_COMPILING,
     "Evidence entered afterwards": AFTERWARDS,
 }

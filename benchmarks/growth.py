@@ -55,13 +55,17 @@ SIZES = [
 ]
 
 
+def peak_megabytes():
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+
+
 def measure(make, size):
     warnings.simplefilter("ignore")
-    bnrel.compile(bnrel.example("two_springs"), {"structure.rule": "prm"})  # the imports
+    bnrel.compile(bnrel.example("two_springs"))  # the imports
     work, start = make(size), perf_counter()
     result = work()
     failure = f"{result.failure().probability:.2g}" if isinstance(result, bnrel.Network) else ""
-    return f"{perf_counter() - start:.1f} | {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024:.0f} | {failure}"
+    return f"{perf_counter() - start:.1f} | {peak_megabytes():.0f} | {failure}"
 
 
 if __name__ == "__main__":

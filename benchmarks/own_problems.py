@@ -1,6 +1,6 @@
 """Hard problems of our own, and questions under evidence, each with an exact answer."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import comb, exp, log, log1p, sqrt
 
 import numpy as np
@@ -120,6 +120,27 @@ PRIOR = {
         {**RANDOM_LOAD, "structure": bundle(6, "pull / 30", 1.5)}, over(lambda u: daniels(6, 5 * exp(0.2 * u), 1.5))
     ),
 }
+
+
+def pulled_by(count, score, median):
+    """A bundle whose load is lognormal in some ``score`` of so many variables."""
+    variables = {f"x{i}": STANDARD for i in range(count)}
+    return {"variables": variables, "structure": bundle(4, f"{median} * exp(0.3 * ({score}))", 0.1)}
+
+
+def by_score(median, density=lambda u: 1.0):
+    """Its exact answer. The ``density`` of the score is over the standard normal one."""
+    return over(lambda u: daniels(4, median * exp(0.3 * u), 0.1) * density(u))
+
+
+STRUCTURES = {name: case for name, case in PRIOR.items() if "structure" in case.entries} | {
+    "a load of 9 variables": Case(pulled_by(9, f"({joined('x{i}', 9, '+')}) / 3", 100), by_score(100)),
+    "a load at 5.5 standard deviations": Case(pulled_by(2, "0.6 * x0 + 0.8 * x1", 65), by_score(65)),
+    "the greatest of 4 loads": Case(
+        pulled_by(4, "max(x0, -x1, x2, -x3)", 100), by_score(100, lambda u: 4 * ndtr(u) ** 3)
+    ),
+}
+QUICK_LOOK = {name: replace(case, entries=case.entries | {"target_error": 0.05}) for name, case in STRUCTURES.items()}
 
 QUESTIONS = {
     "a range": (BAR, ("s > 6.3",), over(lambda u: ndtr(u - 6), 2.3)),

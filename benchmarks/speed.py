@@ -1,9 +1,11 @@
 """Each measure yields rows of: the work, our figure, the peer's, how many times better we are, and the target."""
 
+import multiprocessing
 import subprocess
 import sys
 import tempfile
 import time
+from concurrent.futures import ProcessPoolExecutor
 from functools import cache, partial
 from pathlib import Path
 from typing import NamedTuple
@@ -13,13 +15,17 @@ import openturns
 import pyagrum
 
 import bnrel
+from benchmarks.growth import peak_megabytes
+from benchmarks.jackets import four_legged, twelve_legged
 from benchmarks.peers import KNOWN_PRETENSION, SEMI, MoorPyMooring, solver_of
 from benchmarks.plain import AssembledAfresh, plain_failures
 from benchmarks.public_problems import PROBLEMS
 from benchmarks.subset import subset_sampling
+from bnrel.api.model import checked_model
 from bnrel.simulation.sampling.normal_space import NormalSpace
 
 SEEDS = range(6)
+LARGE_JACKET_STORMS = 60
 BATCH, AGREEMENT = 10_000, 1e-3
 MOORPY_TOLERANCES = 0.1, 0.05, 0.02, 0.01, 0.005, 0.002, 1e-3, 5e-4, 2e-4, 1e-4, 5e-5, 2e-5, 1e-5  # m
 
@@ -60,6 +66,7 @@ def warm_up():
     """So that imports are timed apart."""
     bnrel.compile(bnrel.example("system_a"), progress=False).failure()
     bnrel.solve(bnrel.example("spar"))
+    bnrel.compile(bnrel.example("jacket"), progress=False)
     subset_sampling(PROBLEMS["R-S"], 0)
 
 
@@ -166,6 +173,34 @@ def tower():
     )
 
 
+def large_jacket():
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as fresh:
+        ours, megabytes, members = fresh.submit(_compile_large_jacket).result()
+    storms = LARGE_JACKET_STORMS * compiled("storm")[0]
+    work = f"Compile a jacket of {members:,} members to 2%, in {megabytes:,.0f} MB"
+    yield work, show(ours), f"{LARGE_JACKET_STORMS} of the storm: {show(storms)}", storms / ours, 1
+
+
+def _compile_large_jacket():
+    bnrel.compile(bnrel.example("jacket"), progress=False)  # the imports
+    model = twelve_legged()
+    seconds, _ = timed(lambda: bnrel.compile(model, {"target_error": 0.02}, progress=False))
+    return seconds, peak_megabytes(), len(checked_model(model).problem.components)
+
+
+def quick_look():
+    for name, model in (
+        ("the storm", bnrel.example("storm")),
+        ("the tower", bnrel.example("tower")),
+        ("a jacket of 204 members", four_legged(204)),
+    ):
+        usual, quick = (
+            timed(partial(bnrel.compile, model, {"target_error": error}, progress=False), 3)[0]
+            for error in (0.01, 0.05)
+        )
+        yield f"Compile {name} to 5%", show(quick), f"to 1%: {show(usual)}", usual / quick, 4
+
+
 def posteriors():
     for example, failed in (
         ("storm", [f"line_{i}" for i in range(1, 7)]),
@@ -210,4 +245,4 @@ def start_up():
             yield work, show(ours), f"importing `pgmpy.inference`: {show(peer)}", peer / ours, 3
 
 
-MEASURES = (equilibrium, storm, limit_states, tower, posteriors, start_up)
+MEASURES = (equilibrium, storm, limit_states, tower, large_jacket, quick_look, posteriors, start_up)

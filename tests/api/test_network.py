@@ -124,7 +124,7 @@ def test_evidence_tells_of_the_load_and_pgmpy_agrees(storm):
     assert after.moments("force")[0] > 2 * storm.moments("force")[0]
     theirs = VariableElimination(storm.to_pgmpy()).query(["system"], {"line_2": "failed"})
     assert theirs.values[1] == pytest.approx(after.failure().probability, rel=0.02)
-    measured = after.given("offset = 70 m +- 3 m")
+    measured = after.given("force = 1777 kN")
     refined = VariableElimination(measured.to_pgmpy()).query(["system"], {"evidence_1": "observed"})
     assert refined.values[1] == pytest.approx(measured.failure().probability)
 

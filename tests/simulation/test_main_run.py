@@ -3,7 +3,7 @@ import pytest
 from scipy.special import ndtr
 
 import bnrel
-from benchmarks.own_problems import BAR, standard
+from benchmarks.own_problems import BAR, QUICK_LOOK, STRUCTURES, standard
 from tests.oracles import compiled
 
 
@@ -24,3 +24,10 @@ def test_a_smaller_target_error_is_met():
     failure = compiled(**standard(6, "8 - x0 - x1 - x2 - x3 - x4 - x5"), target_error=0.001).failure()
     assert failure.upper / failure.lower < 1.006
     assert failure.probability == pytest.approx(ndtr(-8 / np.sqrt(6)), rel=0.004)
+
+
+def test_a_loose_target_error_takes_a_structure_fewer_samples():
+    name = "a load at 5.5 standard deviations"
+    usual, quick = (compiled(**cases[name].entries) for cases in (STRUCTURES, QUICK_LOOK))
+    assert quick._compiled.samples_drawn < usual._compiled.samples_drawn / 4
+    assert quick.failure().probability == pytest.approx(STRUCTURES[name].probability, rel=0.12, abs=0)

@@ -130,10 +130,11 @@ class SplittingCascade(Cascade):
 
     def _thinned(self, ends_here: Array, total_hazard: Array, rng: np.random.Generator) -> Array:
         """By Russian roulette."""
-        if not self._takes_short_cuts:
-            return ends_here
-        kept = np.where(total_hazard > SURE_HAZARD, KEPT_WHEN_SURE, 1.0)
-        return np.asarray(ends_here * (rng.random(len(kept)) < kept) / kept)
+        thinned = ends_here.copy()
+        if self._takes_short_cuts:
+            is_sure = total_hazard > SURE_HAZARD
+            thinned[is_sure] *= (rng.random(is_sure.sum()) < KEPT_WHEN_SURE) / KEPT_WHEN_SURE
+        return thinned
 
     def _rule_out_faint_tails(self, branches: Branches, laws: CapacityLaws) -> None:
         score = hazard_score(np.full(len(self.capacities), FAINT * self.allocation.negligible))

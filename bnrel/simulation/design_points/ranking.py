@@ -22,7 +22,7 @@ def design_points(problem: Problem, pilots: Sequence[Pilot], rng: np.random.Gene
         for region in pilot.regions:
             candidates += of_limit_state(region, rng)
         if subsystem.cascade and pilot.failure.sample:
-            candidates += of_structure(subsystem, pilot.failure.sample, rng)
+            candidates += of_structure(subsystem.space, subsystem.cascade, pilot.failure.sample, rng)
     candidates.sort(key=lambda candidate: candidate.cost)
     return tuple(_completed(problem, candidate.point) for candidate in candidates[:MOST_DESIGN_POINTS])
 

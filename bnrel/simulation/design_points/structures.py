@@ -5,7 +5,6 @@ fixes the capacities' scores for any loads, so only the model's variables are le
 even at its median costs nothing.
 """
 
-import math
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
@@ -28,7 +27,6 @@ from bnrel.simulation.design_points.candidates import (
 from bnrel.simulation.design_points.optimisers import by_evolution, by_gauss_newton
 from bnrel.simulation.pilot_runs import WeightedSample
 from bnrel.simulation.sampling.normal_space import NormalSpace, Points, Window
-from bnrel.simulation.subsystem import Subsystem
 
 # Each generation solves the structure along every sequence, so there are few.
 LEAST_GENERATIONS, GENERATIONS_PER_DIMENSION, MOST_DIMENSIONS = 12, 3, 10
@@ -48,9 +46,9 @@ class Replay(NamedTuple):
         return np.minimum(self.reached, 0.0)
 
 
-def of_structure(subsystem: Subsystem, failures: WeightedSample, rng: np.random.Generator) -> Iterator[Candidate]:
-    space, cascade = subsystem.space, subsystem.cascade
-    assert cascade
+def of_structure(
+    space: NormalSpace, cascade: Cascade, failures: WeightedSample, rng: np.random.Generator
+) -> Iterator[Candidate]:
     outcomes, free, storms = failures.outcomes, continuous_axes(space), cascade.structure.assembly.storms
     at_medians = storms.of_other_storms if storms else set()
     is_moved = np.array([name not in at_medians for name in space.random], bool)
@@ -72,8 +70,7 @@ def of_structure(subsystem: Subsystem, failures: WeightedSample, rng: np.random.
         total = np.where(replay.steps >= 0, cost_of(space, points, at_medians) + (replay.scores**2).sum(1), np.inf)
         return total.reshape(count, trials), replay.reached.reshape(count, trials, -1)
 
-    generations = round(LEAST_GENERATIONS * math.sqrt(subsystem.sample_fraction))
-    generations += GENERATIONS_PER_DIMENSION * min(space.dimensions, MOST_DIMENSIONS)
+    generations = LEAST_GENERATIONS + GENERATIONS_PER_DIMENSION * min(space.dimensions, MOST_DIMENSIONS)
     best = by_evolution(lambda u: judged(u)[0], starts, free & is_moved, generations, rng)
     if space.dimensions > MOST_DIMENSIONS:  # in so many, evolution only comes near
         best = by_gauss_newton(judged, best, free & is_moved)
