@@ -75,6 +75,15 @@ def test_recombination_keeps_every_total_with_few_rows():
     assert len(rows) < 90
 
 
+def test_long_paths_are_raked_to_their_totals():
+    rng = np.random.default_rng(0)
+    weights = rng.lognormal(0, 1, 20_000) * (rng.random((300, 20_000)) < rng.uniform(0.005, 0.5, (300, 1)))
+    shares = weights / weights.sum(1, keepdims=True)
+    rows, factor = recombined(sparse.csr_array(shares), np.arange(300) < 10)
+    assert shares[:, rows] @ factor == pytest.approx(np.ones(300), rel=0.01)
+    assert 300 < len(rows) < 1000
+
+
 def test_the_name_gives_way_to_a_variable():
     entries = random_bundle(0, load="sample_path") | {"variables": {"sample_path": lognormal(5, 0.15)}}
     network = compiled(**entries)
