@@ -116,6 +116,7 @@ PRIOR = {
     ),
     "bundle of 8": Case({"structure": bundle(8, 300, 0.25)}, daniels(8, 300, 0.25)),
     "bundle of 8, each step unlikely": Case({"structure": bundle(8, 2, 3.0)}, daniels(8, 2, 3.0)),
+    "bundle of 50": Case({"structure": bundle(50, 2400, 0.3)}, daniels(50, 2400, 0.3)),
     "bundle of 6 under a random load": Case(
         {**RANDOM_LOAD, "structure": bundle(6, "pull / 30", 1.5)}, over(lambda u: daniels(6, 5 * exp(0.2 * u), 1.5))
     ),

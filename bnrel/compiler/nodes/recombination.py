@@ -15,11 +15,11 @@ from scipy.optimize import linprog
 from bnrel.arrays import Array, systematic_counts
 from bnrel.errors import SolverError
 
-ROWS_PER_EVENT = 40, 25, 15, 10, 6  # expected in the sample. With fewer than the first, the totals are often not met.
+ROWS_PER_EVENT = 40  # expected in the sample, at least. With fewer, the totals often cannot be met.
 MOST_GAIN = 30  # of a row's weight over what it has in the sample, so that other events stay near their totals too
 LEAST_GAIN = 1e-6  # of an event's heaviest row, if the event is essential
-MOST_FOR_PROGRAMME = 150_000  # entries of the sample, past which it is raked
-MOST_RAKED = 2  # rows for each event, if a sample can be that small
+MOST_EVENTS_PER_ROW, FEW_ENTRIES = 40, 50_000  # past both, the sample is raked
+RAKED_ROWS_PER_EVENT = 20
 GIVE, ESSENTIAL_GIVE = 1e-5, 1e-7  # an event's miss over its multiplier, so that one which cannot be met does no harm
 MOST_ROUNDS, SETTLED, LONGEST_STEP = 20, 1e-4, 2.0  # the last in the logarithm of any gain
 ROUNDING = 1e-9
@@ -31,19 +31,22 @@ def recombined(shares: sparse.csr_array, is_essential: Array) -> tuple[Array, Ar
     ``shares``, (events, rows), is each row's share of each event. An essential event is met first, and never vanishes.
     """
     heaviest, largest_share = np.ravel(shares.argmax(1)), shares.max(0).toarray().ravel()
-    for rows_per_event in ROWS_PER_EVENT:
+
+    def sample(rows_per_event: int) -> tuple[Array, Array, sparse.csc_array]:
         inclusion = np.minimum(rows_per_event * largest_share, 1.0)
         inclusion[heaviest] = 1.0
         rows = np.flatnonzero(systematic_counts(inclusion, 0.5))
-        sampled = shares.tocsc()[:, rows] / inclusion[rows]
-        is_small = rows_per_event == ROWS_PER_EVENT[0] and sampled.nnz <= MOST_FOR_PROGRAMME
-        if is_small or len(rows) <= MOST_RAKED * len(heaviest):
-            break
+        return rows, inclusion[rows], shares.tocsc()[:, rows] / inclusion[rows]
+
+    rows, inclusion, sampled = sample(ROWS_PER_EVENT)
+    is_dense = sampled.nnz > max(MOST_EVENTS_PER_ROW * len(rows), FEW_ENTRIES)
+    if is_dense:
+        rows, inclusion, sampled = sample(RAKED_ROWS_PER_EVENT)
     least = np.where(np.isin(rows, heaviest[is_essential]), LEAST_GAIN, 0.0)
-    gain = _at_a_vertex(sampled, is_essential, least) if is_small else _raked(sampled.toarray(), is_essential)
+    gain = _raked(sampled.toarray(), is_essential) if is_dense else _at_a_vertex(sampled, is_essential, least)
     gain = np.maximum(gain, least)
     kept = gain > ROUNDING
-    return rows[kept], gain[kept] / inclusion[rows[kept]]
+    return rows[kept], gain[kept] / inclusion[kept]
 
 
 def _at_a_vertex(sampled: sparse.csc_array, is_essential: Array, least: Array) -> Array:

@@ -22,6 +22,9 @@ from bnrel.simulation.cascade.path_nodes import ComponentNode, PathNode, StepNod
 
 # The share that explores: least where the cascade is sure to go on, and up to so much more where it is sure to end.
 LEAST_EXPLORATION, MORE_EXPLORATION = 0.05, 0.55
+# Past so many steps the least share fades, since the scatter that it adds to the weights compounds. And while a cascade
+# is then as sure as this to go on, one branch serves.
+LONG_CASCADE, SURE = 16, 1 - 1e-6
 BY_COMPONENT, BY_ROOT = 0.75, 0.25  # of the exploration; the latter goes by the square root of the probability
 AGREEING_EXPONENT = 0.75  # of the probability, among the branches that agree best with the evidence
 OLD_EMPHASIS, NEW_EMPHASIS = 0.4, 0.6  # after each pilot run
@@ -38,6 +41,7 @@ class Candidates(NamedTuple):
     component: Array  # that it is about
     probability: Array  # given the draw
     total_by_draw: Array
+    goes_on: Array  # for each draw: that total, as a share of its branches' probability
 
     def within_draw(self, weight: Array) -> Array:
         """Weights scaled to sum to 1 in each draw."""
@@ -90,10 +94,9 @@ class BranchAllocation:
 
     def shares(self, candidates: Candidates, branches: Branches) -> Array:
         """Each candidate's share of its draw's children."""
-        draws = len(candidates.total_by_draw)
         likelihood = candidates.probability / candidates.total_by_draw[candidates.draw]
-        goes_on = candidates.total_by_draw / (np.bincount(branches.draw, branches.probability, draws) + TINY)
-        exploration = LEAST_EXPLORATION + MORE_EXPLORATION * np.clip(1 - goes_on, 0, 1) ** 2
+        least = LEAST_EXPLORATION / max(branches.path.shape[1] / LONG_CASCADE, 1) ** 2
+        exploration = least + MORE_EXPLORATION * np.clip(1 - candidates.goes_on, 0, 1) ** 2
         by_component = _by_component(likelihood, candidates, branches.path, self.emphasis)
         shares = _blended(likelihood, by_component, candidates.draw, exploration)
         if not self.has_evidence:

@@ -21,7 +21,7 @@ from bnrel.model.quantities.terms import Values
 from bnrel.model.structures.assembly import StructuralSystem
 from bnrel.probability.normal import hazard, hazard_score
 from bnrel.probability.observation import Observation
-from bnrel.simulation.cascade.allocation import Candidates
+from bnrel.simulation.cascade.allocation import LONG_CASCADE, SURE, Candidates
 from bnrel.simulation.cascade.branches import NEGLIGIBLE, Branches, Endings, State
 from bnrel.simulation.cascade.capacities import CapacityLaws
 from bnrel.simulation.cascade.event_tree import Cascade
@@ -161,7 +161,9 @@ class SplittingCascade(Cascade):
         parent = step.hazards.branch[row]
         draw = branches.draw[parent]
         component = self.capacities.component[step.hazards.column[row]]
-        return Candidates(row, parent, draw, component, probability, np.bincount(draw, probability, count))
+        total = np.bincount(draw, probability, count)
+        goes_on = total / (np.bincount(branches.draw, branches.probability, count) + TINY)
+        return Candidates(row, parent, draw, component, probability, total, goes_on)
 
     def _roulette_threshold(self, failure_so_far: Array) -> Array:
         """For each draw. Under evidence there is none, since what agrees with it may be very unlikely."""
@@ -173,6 +175,8 @@ class SplittingCascade(Cascade):
         """Each draw has ``width`` children, or fewer if what is left of its tree is below its ``threshold``."""
         left = candidates.total_by_draw
         widths = width * np.sqrt(left / np.maximum(left, threshold + TINY))
+        if self._takes_short_cuts and branches.path.shape[1] > LONG_CASCADE:
+            widths = np.where(candidates.goes_on > SURE, np.minimum(widths, 1.0), widths)
         expected = self.allocation.shares(candidates, branches) * widths[candidates.draw]
         if self.is_random:
             return expected

@@ -81,7 +81,7 @@ def test_long_paths_are_raked_to_their_totals():
     shares = weights / weights.sum(1, keepdims=True)
     rows, factor = recombined(sparse.csr_array(shares), np.arange(300) < 10)
     assert shares[:, rows] @ factor == pytest.approx(np.ones(300), rel=0.01)
-    assert 300 < len(rows) < 1000
+    assert 300 < len(rows) < 2000
 
 
 def test_the_name_gives_way_to_a_variable():

@@ -2,8 +2,9 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from benchmarks.own_problems import daniels
 from bnrel.simulation.cascade.rules import cascade_of
-from tests.oracles import compiled, normal, springs_structure
+from tests.oracles import compiled, lognormal, normal, problem_of, springs_structure
 
 
 def test_an_ending_that_is_all_but_impossible_keeps_its_probability():
@@ -25,3 +26,13 @@ def test_a_weakest_value_with_mass_is_no_faint_tail():
     components = {"a": {"stiffness": 1, "capacity": normal(30, 2)}, "b": {"stiffness": 1, "capacity": weak}}
     network = compiled(structure={"type": "springs", "load": 100, "components": components})
     assert network.failure().probability == pytest.approx(0.01, rel=1e-3)
+
+
+def test_a_long_cascade_is_unbiased():
+    components = {f"f{i}": {"stiffness": 1, "capacity": lognormal(100, 0.5)} for i in range(60)}
+    cascade = cascade_of(problem_of(structure={"type": "springs", "load": 2900, "components": components}).structure)
+    endings = cascade.run({}, 3000, 3, np.random.default_rng(0))
+    for event, exact in ((endings.states.failed, daniels(60, 2900, 0.5)), (True, 1.0)):
+        found = np.bincount(endings.draw, endings.probability * event)
+        assert found.mean() == pytest.approx(exact, abs=4 * found.std() / np.sqrt(3000))
+        assert found.std() < 0.03 * exact * np.sqrt(3000)
