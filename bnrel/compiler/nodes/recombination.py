@@ -4,8 +4,8 @@ By Carathéodory's theorem, that takes no more rows than there are events. A ver
 choice (Litterer and Lyons 2012). To keep the programme small, it is given only a sample of the rows, in which each
 event has several. Should that sample be unable to meet every total, the least sum of relative misses is taken.
 
-The programme for the long cascades of a large truss can take many minutes. Their sample is smaller, is kept whole, and
-is raked to the totals (Deville and Särndal 1992).
+The programme for the long cascades of a large truss can take many minutes. Each of their rows is in many events, so
+their sample is small. It is kept whole, and raked to the totals (Deville and Särndal 1992).
 """
 
 import numpy as np
@@ -19,7 +19,6 @@ ROWS_PER_EVENT = 40  # expected in the sample, at least. With fewer, the totals 
 MOST_GAIN = 30  # of a row's weight over what it has in the sample, so that other events stay near their totals too
 LEAST_GAIN = 1e-6  # of an event's heaviest row, if the event is essential
 MOST_EVENTS_PER_ROW, FEW_ENTRIES = 40, 50_000  # past both, the sample is raked
-RAKED_ROWS_PER_EVENT = 20
 GIVE, ESSENTIAL_GIVE = 1e-5, 1e-7  # an event's miss over its multiplier, so that one which cannot be met does no harm
 MOST_ROUNDS, SETTLED, LONGEST_STEP = 20, 1e-4, 2.0  # the last in the logarithm of any gain
 ROUNDING = 1e-9
@@ -30,23 +29,17 @@ def recombined(shares: sparse.csr_array, is_essential: Array) -> tuple[Array, Ar
 
     ``shares``, (events, rows), is each row's share of each event. An essential event is met first, and never vanishes.
     """
-    heaviest, largest_share = np.ravel(shares.argmax(1)), shares.max(0).toarray().ravel()
-
-    def sample(rows_per_event: int) -> tuple[Array, Array, sparse.csc_array]:
-        inclusion = np.minimum(rows_per_event * largest_share, 1.0)
-        inclusion[heaviest] = 1.0
-        rows = np.flatnonzero(systematic_counts(inclusion, 0.5))
-        return rows, inclusion[rows], shares.tocsc()[:, rows] / inclusion[rows]
-
-    rows, inclusion, sampled = sample(ROWS_PER_EVENT)
+    heaviest = np.ravel(shares.argmax(1))
+    inclusion = np.minimum(ROWS_PER_EVENT * shares.max(0).toarray().ravel(), 1.0)
+    inclusion[heaviest] = 1.0
+    rows = np.flatnonzero(systematic_counts(inclusion, 0.5))
+    sampled = shares.tocsc()[:, rows] / inclusion[rows]
     is_dense = sampled.nnz > max(MOST_EVENTS_PER_ROW * len(rows), FEW_ENTRIES)
-    if is_dense:
-        rows, inclusion, sampled = sample(RAKED_ROWS_PER_EVENT)
     least = np.where(np.isin(rows, heaviest[is_essential]), LEAST_GAIN, 0.0)
     gain = _raked(sampled.toarray(), is_essential) if is_dense else _at_a_vertex(sampled, is_essential, least)
     gain = np.maximum(gain, least)
     kept = gain > ROUNDING
-    return rows[kept], gain[kept] / inclusion[kept]
+    return rows[kept], gain[kept] / inclusion[rows[kept]]
 
 
 def _at_a_vertex(sampled: sparse.csc_array, is_essential: Array, least: Array) -> Array:
