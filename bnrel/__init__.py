@@ -13,8 +13,8 @@ if TYPE_CHECKING:
     from bnrel.api.life import LifeNetwork
     from bnrel.api.model import Model
     from bnrel.api.network import Network
-    from bnrel.api.next_inspection import NextInspection, next_inspection
-    from bnrel.api.plan import Plan, Planning, plan
+    from bnrel.api.next_inspection import next_inspection
+    from bnrel.api.plan import plan
     from bnrel.api.solve import Solution, solve
     from bnrel.api.strength import strength_factors
     from bnrel.api.studies import meet_target, sweep
@@ -38,10 +38,7 @@ __all__ = [
     "MetoceanFit",
     "Model",
     "Network",
-    "NextInspection",
     "ParameterUncertainty",
-    "Plan",
-    "Planning",
     "Response",
     "RunsNeeded",
     "Solution",
@@ -72,17 +69,14 @@ _MODULES = {
     "InputError": "errors",
     "LifeNetwork": "api.life",
     "MetoceanFit": "probability.wave_fit",
-    "StormFit": "probability.storm_fit",
     "Model": "api.model",
     "Network": "api.network",
     "ParameterUncertainty": "inference.questions.parameter_uncertainty",
-    "NextInspection": "api.next_inspection",
-    "Plan": "api.plan",
-    "Planning": "api.plan",
     "Response": "physics.structure",
     "RunsNeeded": "errors",
     "Solution": "api.solve",
     "SolverError": "errors",
+    "StormFit": "probability.storm_fit",
     "Structure": "physics.structure",
     "check": "api.check",
     "compile": "api.analysis",

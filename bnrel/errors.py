@@ -1,5 +1,6 @@
 """What bnrel raises, and what it warns of."""
 
+import warnings
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from difflib import get_close_matches
@@ -10,6 +11,7 @@ LONGEST_TEXT = 200  # characters of an expression, a line or an argument
 LONGEST_ENTRY = 60  # of any Python object
 LONGEST_WORD = 40  # of one cell of a file
 MOST_CHOICES = 16
+TO_THE_USER = 3  # frames from ``warn_of`` up to the call of a public function
 
 
 class InputError(ValueError):
@@ -34,6 +36,11 @@ class RunsNeeded(Exception):
 
 class BnrelWarning(UserWarning):
     """The answer stands, but with a reservation that the message states."""
+
+
+def warn_of(messages: Iterable[str], frames: int = TO_THE_USER) -> None:
+    for message in messages:
+        warnings.warn(message, BnrelWarning, stacklevel=frames)
 
 
 @contextmanager

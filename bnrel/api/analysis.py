@@ -1,6 +1,5 @@
 """From a model or a file to a network."""
 
-import warnings
 from collections.abc import Iterable, Mapping
 from concurrent.futures import Executor
 from dataclasses import replace
@@ -16,7 +15,7 @@ from bnrel.api.network import Network
 from bnrel.api.refiner import Refiner
 from bnrel.compiler.build import build
 from bnrel.compiler.life.build import build_life
-from bnrel.errors import BnrelWarning, InputError, within
+from bnrel.errors import TO_THE_USER, InputError, warn_of, within
 from bnrel.formats import saved
 from bnrel.formats.xdsl_reader import read_xdsl
 from bnrel.inference.interval import binning_error
@@ -34,7 +33,6 @@ from bnrel.tables.origin import Origin
 from bnrel.tables.recipe import Recipe
 
 NO_CHECKSUM = "not known: it could be read only once"
-TO_THE_USER = 3  # frames from a warning up to the call of compile or load
 
 
 def compile(
@@ -121,8 +119,7 @@ def _recipe(checked: CheckedModel) -> Recipe | None:
 
 
 def _opened(compiled: Compiled, refiner: Refiner | None, evidence: tuple[str, ...]) -> Network:
-    for message in compiled.warnings:
-        warnings.warn(message, BnrelWarning, stacklevel=TO_THE_USER)
+    warn_of(compiled.warnings, TO_THE_USER + 1)
     if compiled.timeline:  # whose tables are given the evidence already
         return LifeNetwork(
             refiner.through_life(evidence) if refiner else replace(Posterior.of(compiled), evidence=evidence), refiner

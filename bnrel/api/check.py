@@ -5,8 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from bnrel.api.model import ModelOrPath, checked_model
-from bnrel.api.network import warn_of
-from bnrel.errors import within
+from bnrel.errors import warn_of, within
 from bnrel.views.code_check.result import Check, check_of
 
 

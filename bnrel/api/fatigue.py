@@ -1,13 +1,12 @@
 """The fatigue life by the code, with no compile."""
 
-import warnings
 from collections.abc import Mapping
 from typing import Any
 
 import pandas as pd
 
 from bnrel.api.model import ModelOrPath, checked_model
-from bnrel.errors import BnrelWarning, InputError, within
+from bnrel.errors import InputError, warn_of, within
 from bnrel.markup import Table
 from bnrel.views.fatigue import fatigue_lives
 
@@ -23,6 +22,5 @@ def fatigue(model: ModelOrPath, overrides: Mapping[str, Any] | None = None) -> p
     if not (problem.life and problem.yearly_damage):
         with within(checked.file):
             raise InputError("no line has a fatigue curve; give line_types.NAME.fatigue, and structure.fatigue")
-    for message in problem.warnings:
-        warnings.warn(message, BnrelWarning, stacklevel=2)
-    return Table(Table(fatigue_lives(problem.yearly_damage, problem.life.years)).T.rename_axis("segment"))
+    warn_of(problem.warnings)
+    return Table(fatigue_lives(problem.yearly_damage, problem.life.years)).T.rename_axis("segment")

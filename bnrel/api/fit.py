@@ -1,11 +1,10 @@
 """Fitting a wave record."""
 
-import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from os import PathLike
 from typing import Any
 
-from bnrel.errors import BnrelWarning, within
+from bnrel.errors import warn_of, within
 from bnrel.model.variables.record_options import choices_of, files_of, storms_of
 from bnrel.probability.wave_fit import MetoceanFit, fit_files
 
@@ -41,6 +40,5 @@ def fit(
     with within("storms"):
         told = storms_of(storms)
     found = fit_files(files, choices_of(reading), told)
-    for warning in found.warnings:
-        warnings.warn(warning, BnrelWarning, stacklevel=2)
+    warn_of(found.warnings)
     return found

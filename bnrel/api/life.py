@@ -7,10 +7,10 @@ from typing import Any, NoReturn
 
 import pandas as pd
 
-from bnrel.api.network import NO_LIFE, Network, warn_of
+from bnrel.api.network import NO_LIFE, Network
 from bnrel.api.refiner import Refiner
 from bnrel.api.report import is_page, write_report
-from bnrel.errors import InputError, unknown, within
+from bnrel.errors import InputError, unknown, warn_of, within
 from bnrel.figures import percent
 from bnrel.formats.exports import export
 from bnrel.formats.saved import save

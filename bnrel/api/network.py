@@ -1,7 +1,5 @@
 """The network as users hold it."""
 
-import warnings
-from collections.abc import Iterable
 from functools import reduce
 from os import PathLike
 from pathlib import Path
@@ -12,7 +10,7 @@ import pandas as pd
 from bnrel.api.refiner import Refiner
 from bnrel.api.report import is_page, write_report
 from bnrel.api.view import View
-from bnrel.errors import BnrelWarning, InputError
+from bnrel.errors import TO_THE_USER, InputError, warn_of
 from bnrel.formats.exports import export
 from bnrel.formats.saved import save
 from bnrel.inference.answer_errors import Error, error_given_damage, error_of_moments, error_of_shares, error_of_states
@@ -32,7 +30,6 @@ from bnrel.tables.node import Role
 from bnrel.views.notebook import explorer, network_html
 from bnrel.views.report.dossier import Dossier
 
-TO_THE_USER = 3  # frames from ``warn_of`` up to the call of a question
 NO_LIFE = "that is asked of a life; give the model one, such as life: 25 years"
 
 
@@ -143,7 +140,7 @@ class Network:
         """The ways to fail, likeliest first: a structure's sequences of losses, and the limit states."""
         if self._compiled.has_structure:
             self._about(SCENARIO, error=error_of_shares)
-        return scenarios.scenarios(self._about(*scenarios.limit_states(self._compiled)))
+        return scenarios.scenarios(self._about(*self._compiled.with_role(Role.LIMIT_STATE)))
 
     def importance(self) -> pd.DataFrame:
         """For each component, the probability that the structure fails with that component the first to go."""
@@ -225,11 +222,6 @@ def settled(network: Network) -> Posterior:
     """The same, for showing every node."""
     warn_of(network._view.prepare_for(network.nodes))  # a refinement may have more of them
     return network._about(*network.nodes)
-
-
-def warn_of(messages: Iterable[str], frames: int = TO_THE_USER) -> None:
-    for message in messages:
-        warnings.warn(message, BnrelWarning, stacklevel=frames)
 
 
 def _network_of(view: View) -> Network:

@@ -9,10 +9,9 @@ import pandas as pd
 
 from bnrel.api.analysis import evidence_texts
 from bnrel.api.model import ModelOrPath, checked_model
-from bnrel.api.network import warn_of
 from bnrel.atomic import write_atomically
 from bnrel.compiler.planning.information import Decisions, build_decisions
-from bnrel.errors import unknown, within
+from bnrel.errors import unknown, warn_of, within
 from bnrel.formats.influence import check_diagram, to_influence_diagram
 from bnrel.progress import progress_bar
 from bnrel.views.next_inspection import value_table, values_summary
@@ -31,12 +30,8 @@ class NextInspection:
     """
 
     def __init__(self, found: Decisions, evidence: tuple[str, ...]) -> None:
-        self.year, self.evidence, self.assumptions, self.warnings = (
-            found.year,
-            evidence,
-            found.assumptions,
-            found.warnings,
-        )
+        self.year, self.evidence = found.year, evidence
+        self.assumptions, self.warnings = found.assumptions, found.warnings
         self.table: pd.DataFrame = value_table(found.decisions)
         self.campaign_cost = found.decisions[0].campaign_cost
         self._decisions = {each.inspection: each for each in found.decisions}
@@ -72,5 +67,5 @@ def next_inspection(
     checked, evidence = checked_model(model, overrides), evidence_texts(given)
     with within(checked.file), progress_bar(progress) as bar:
         found = build_decisions(checked.problem, evidence, year, bar)
-    warn_of(list(found.warnings))
+    warn_of(found.warnings)
     return NextInspection(found, evidence)

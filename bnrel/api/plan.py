@@ -9,11 +9,10 @@ from typing import Any
 from bnrel.api.analysis import compile, evidence_texts
 from bnrel.api.life import LifeNetwork, dossier_of
 from bnrel.api.model import Model, ModelOrPath, checked_model, model_of
-from bnrel.api.network import warn_of
 from bnrel.api.report import write_report
 from bnrel.compiler.planning.build import Judged, build_plans
 from bnrel.compiler.planning.outset import planning_of
-from bnrel.errors import within
+from bnrel.errors import warn_of, within
 from bnrel.inference.posterior import Posterior
 from bnrel.model.planning.wording import entries_of
 from bnrel.model.strategy import PlanningProblem
@@ -83,24 +82,18 @@ def plan(
     checked = checked_model(model)
     with within(checked.file), progress_bar(progress) as bar:
         found, problem = build_plans(checked.problem, evidence, search, bar), planning_of(checked.problem)
-
-    def held(judged: Judged) -> Plan:
-        return _plan(judged, problem, checked.entries)
-
-    warn_of(list(found.warnings))
-    best = held(found.best) if found.best else None
-    stated, nothing, title = held(found.stated), held(found.no_inspection), checked.problem.title
+    warn_of(found.warnings)
     return Planning(
-        stated,
-        nothing,
-        best,
-        found.horizon.now,
-        problem.limit,
-        title,
-        evidence,
-        found.assumptions,
-        found.warnings,
-        model,
+        stated=_plan(found.stated, problem, checked.entries),
+        no_inspection=_plan(found.no_inspection, problem, checked.entries),
+        best=_plan(found.best, problem, checked.entries) if found.best else None,
+        now=found.horizon.now,
+        annual_limit=problem.limit,
+        title=checked.problem.title,
+        evidence=evidence,
+        assumptions=found.assumptions,
+        warnings=found.warnings,
+        _model=model,
     )
 
 
@@ -112,6 +105,7 @@ def _plan(judged: Judged, problem: PlanningProblem, model: Mapping[str, Any]) ->
     )
     assert compiled.timeline
     network = LifeNetwork(replace(Posterior.of(compiled), evidence=compiled.timeline.evidence), None)
+    years = network.life()
     return Plan(
         entries=entries,
         expected_cost=costs.total,
@@ -122,8 +116,8 @@ def _plan(judged: Judged, problem: PlanningProblem, model: Mapping[str, Any]) ->
         risk=costs.risk,
         inspections=costs.inspections,
         repairs=costs.repairs,
-        meets_limit=bool(network.life()["annual"].max() <= problem.limit) if problem.limit else None,
+        meets_limit=bool(years["annual"].max() <= problem.limit) if problem.limit else None,
         failure=network.failure(),
-        _life=network.life(),
+        _life=years,
         network=network,
     )

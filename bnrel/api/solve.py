@@ -1,6 +1,5 @@
 """The deterministic check: one solve, with every random variable at its median."""
 
-import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
@@ -10,7 +9,7 @@ import numpy as np
 from bnrel.api.model import ModelOrPath, checked_model
 from bnrel.api.moored import solve_mooring
 from bnrel.arrays import Array
-from bnrel.errors import BnrelWarning, InputError, within
+from bnrel.errors import InputError, warn_of, within
 from bnrel.model.life import clocks_in
 from bnrel.model.problem import Problem
 from bnrel.model.quantities.terms import Scope, parse_term
@@ -35,8 +34,7 @@ def solve(
     checked = checked_model(model, overrides)
     with within(checked.file):
         solution, cautions = solution_of(checked.problem, at, year)
-    for message in (*checked.problem.warnings, *cautions):
-        warnings.warn(message, BnrelWarning, stacklevel=2)
+    warn_of([*checked.problem.warnings, *cautions])
     return solution
 
 

@@ -10,11 +10,10 @@ from typing import Any, NamedTuple
 import pandas as pd
 from scipy.special import ndtri
 
-from bnrel.api.analysis import TO_THE_USER, compile, evidence_texts
+from bnrel.api.analysis import compile, evidence_texts
 from bnrel.api.life import LifeNetwork
 from bnrel.api.model import Model, ModelOrPath, checked_model, model_of
-from bnrel.api.network import warn_of
-from bnrel.errors import BnrelWarning, InputError, SolverError, listed, within
+from bnrel.errors import TO_THE_USER, BnrelWarning, InputError, SolverError, listed, warn_of, within
 from bnrel.markup import Table
 from bnrel.model.quantities.terms import Quantity, parse_term
 from bnrel.model.quantities.units import ONE, require
@@ -164,7 +163,7 @@ def _warn_of_held_chains(variants: Sequence[Model]) -> None:
         diameters, weights, stiffnesses = map(set, zip(*(each[name] for each in chains), strict=True))
         if len(diameters) > min(len(weights), len(stiffnesses)):
             message = f"the diameter of {name} varies, but its weight or its stiffness is held; {LET_THEM_FOLLOW}"
-            warnings.warn(message, BnrelWarning, stacklevel=TO_THE_USER)
+            warn_of([message], TO_THE_USER + 1)
 
 
 def _target_beta(probability: float | None, beta: float | None) -> float:

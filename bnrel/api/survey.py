@@ -1,10 +1,9 @@
 """A survey's findings, from its file."""
 
-import warnings
 from os import PathLike
 from pathlib import Path
 
-from bnrel.errors import BnrelWarning, within
+from bnrel.errors import warn_of, within
 from bnrel.model.evidence import Cited
 from bnrel.model.timed_evidence import parse_timed
 from bnrel.readers.survey import read_survey
@@ -17,8 +16,7 @@ def survey(path: str | PathLike[str]) -> tuple[str, ...]:
         for line, text in found.evidence.items():
             with within(f"line {line}"):
                 parse_timed(text)
-    for doubt in found.doubts:
-        warnings.warn(f"{path}: {doubt}", BnrelWarning, stacklevel=2)
+    warn_of(f"{path}: {doubt}" for doubt in found.doubts)
     texts, source = tuple(map(Cited, found.evidence.values())), (Path(path).name, found.checksum)
     for text in texts:
         text.checksum = source

@@ -18,6 +18,11 @@ def columns(rows: Sequence[Sequence[str]]) -> Lines:
     return lines
 
 
+def labelled(rows: Iterable[Sequence[str]]) -> Lines:
+    """A headline: each row is a label and its text."""
+    return [f"{label:<21} {text}" for label, text in rows]
+
+
 def section(title: str, headings: Sequence[str], rows: Sequence[Sequence[str]]) -> Lines:
     """A table under its title, or nothing if it has no rows. The first column has no heading."""
     if not rows:

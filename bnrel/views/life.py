@@ -14,7 +14,7 @@ from bnrel.inference.questions.marginals import evidence_probability
 from bnrel.markup import html_table
 from bnrel.model.node_names import name_and_year
 from bnrel.views import spreads
-from bnrel.views.columns import page, section, wrapped
+from bnrel.views.columns import labelled, page, section, wrapped
 from bnrel.views.fatigue import fatigue_lives, fatigue_section
 from bnrel.views.json_answer import failure_entry
 
@@ -32,7 +32,7 @@ def life_summary(posterior: Posterior, target: float | None) -> str:
     more = f": the first {MOST_VARIABLES} of {len(variables)}" if len(variables) > MOST_VARIABLES else ""
     sections = [
         [compiled.title] if compiled.title else [],
-        [f"{label:<21} {text}" for label, text in rows],
+        labelled(rows),
         section("By year, with annual given survival of the year before", HEADINGS[1:], year_rows(_some_years(table))),
         section("Likeliest to fail", PART_HEADINGS[1:], part_rows(posterior)[:MOST_PARTS]),
         fatigue_section(timeline.yearly_damage, timeline.years, MOST_PARTS),
@@ -101,11 +101,8 @@ def verdict(posterior: Posterior, target: float | None) -> list[tuple[str, str]]
     rows = [("Failure probability", str(failure(posterior)))]
     if target is not None:
         year, doubt = life.first_year_above(life.risks(posterior), target)
-        text, installed = (
-            f"first in year {year}" if year else "in no year",
-            life.timeline_of(posterior.compiled).installed,
-        )
-        if year and installed:
+        text = f"first in year {year}" if year else "in no year"
+        if year and (installed := life.timeline_of(posterior.compiled).installed):
             text += f", which begins in {int(installed[:4]) + year - 1}{installed[4:7]}"
         rows.append((f"Above {target:g} a year", f"{text}; {doubt}" if doubt else text))
     return rows

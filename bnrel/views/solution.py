@@ -132,8 +132,7 @@ def _motions(solution: Solution) -> Rows:
 
 
 def _rated(solution: Solution) -> list[tuple[str, str]]:
-    if not (rated := solution.rated):
-        return []
+    rated = solution.rated
     offset = "not held" if rated["offset"] is None else f"{rated['offset']:.4g} m"
     rows = [("hs", f"{rated['hs']:.3g} m"), ("greatest offset", offset)]
     return rows + [(f"{name} max", KILONEWTON.show(force)) for name, force in rated["tensions"].items()]

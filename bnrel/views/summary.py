@@ -11,7 +11,7 @@ from bnrel.inference.questions.design_points import leading_variables
 from bnrel.inference.questions.failure import failure
 from bnrel.inference.questions.marginals import evidence_probability, state_probabilities
 from bnrel.inference.questions.parameter_uncertainty import parameter_uncertainty
-from bnrel.inference.questions.scenarios import NOTABLE_SHARE, importance, redundancy, scenarios
+from bnrel.inference.questions.scenarios import NOTABLE_SHARE, importance, notable_scenarios, redundancy
 from bnrel.markup import DIGITS, in_period
 from bnrel.model.node_names import INTACT, NO_LOSS
 from bnrel.probability.storm_fit import CHECKED_PERIOD, StormFit
@@ -19,7 +19,7 @@ from bnrel.probability.wave_fit import MetoceanFit
 from bnrel.readers.times import SECONDS_PER_HOUR
 from bnrel.tables.node import Role
 from bnrel.views import spreads
-from bnrel.views.columns import Lines, columns, page, section, wrapped
+from bnrel.views.columns import Lines, columns, labelled, page, section, wrapped
 
 ROWS = 5  # of one table
 LONGEST_NAME = 70  # characters
@@ -110,22 +110,21 @@ def headline_rows(posterior: Posterior) -> list[tuple[str, str]]:
 
 def _headline(posterior: Posterior) -> Lines:
     lines = [posterior.compiled.title, ""] if posterior.compiled.title else []
-    return lines + [f"{label:<22}{text}" for label, text in headline_rows(posterior)]
+    return lines + labelled(headline_rows(posterior))
 
 
 def _scenarios(posterior: Posterior) -> Lines:
-    table = scenarios(posterior)
-    table = table[table["share"] > NOTABLE_SHARE]
-    if len(table) < 2 and not posterior.compiled.has_structure:
+    rows = [(textwrap.shorten(name, LONGEST_NAME), *cells) for name, *cells in scenario_rows(posterior, ROWS)]
+    if len(rows) < 2 and not posterior.compiled.has_structure:
         return []
-    rows = []
-    for name, probability, part in table.head(ROWS).itertuples():
-        rows.append((textwrap.shorten(scenario_label(name), LONGEST_NAME), chance(probability), share(part)))
     return section("How it fails", ("probability", "share"), rows)
 
 
-def scenario_label(name: str) -> str:
-    return "with nothing lost" if name == INTACT else name
+def scenario_rows(posterior: Posterior, most: int) -> list[tuple[str, str, str]]:
+    return [
+        ("with nothing lost" if name == INTACT else name, chance(probability), share(part))
+        for name, probability, part in notable_scenarios(posterior, most)
+    ]
 
 
 def component_rows(posterior: Posterior) -> list[tuple[str, str, str]]:

@@ -5,7 +5,6 @@ taken as linear in the parameters. That restores the spread that the bins hide.
 """
 
 import itertools
-import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -16,7 +15,7 @@ from scipy.optimize import brentq
 from scipy.special import ndtr, ndtri
 
 from bnrel.arrays import TINY, Array, fractions
-from bnrel.errors import BnrelWarning, InputError
+from bnrel.errors import TO_THE_USER, InputError, warn_of
 from bnrel.figures import share
 from bnrel.inference.posterior import Posterior
 from bnrel.markup import html_table
@@ -28,7 +27,6 @@ MOST_EXTRAPOLATED = 0.01  # of the parameters' distribution, without a warning
 BETA_BRACKET = (-100, 100)  # holds any quantile of beta
 LEAST_VARIANCE = 1e-12  # of beta inside a cell, so that its distribution function is continuous
 RANK_TOLERANCE = 1e-9  # of the least-squares fit
-TO_THE_USER = 3  # frames from here up to the call of Network.parameter_uncertainty
 
 
 @dataclass(frozen=True)
@@ -115,7 +113,7 @@ def parameter_uncertainty(posterior: Posterior) -> ParameterUncertainty:
         message = (
             f"beta is extrapolated over {extrapolated:.0%} of the parameters' distribution, where no sample failed"
         )
-        warnings.warn(message, BnrelWarning, stacklevel=TO_THE_USER)
+        warn_of([message], TO_THE_USER + 1)
     cells = _cells([bins.moments(posterior.observations.get(name)) for name, bins in parameters.items()], weight)
 
     # A smooth surface gives the slopes, and fills the cells in which no sample failed.

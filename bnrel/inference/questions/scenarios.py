@@ -9,7 +9,6 @@ from bnrel.arrays import Array, fractions
 from bnrel.inference.posterior import Posterior
 from bnrel.markup import period_table
 from bnrel.model.node_names import FIRST_STEP, SCENARIO, STRUCTURE, SYSTEM
-from bnrel.tables.compiled import Compiled
 from bnrel.tables.node import LossSequence, Role
 
 NOTABLE_SHARE = 1e-4  # of the failures: a summary or a plot leaves out what has less
@@ -19,7 +18,8 @@ def scenarios(posterior: Posterior) -> pd.DataFrame:
     """The limit states and the structure's scenarios that can fail, likeliest first."""
     compiled = posterior.compiled
     compiled.require_system()
-    failing = pd.Series({name: posterior.marginal(name)[1] for name in limit_states(compiled)}, dtype=float)
+    limit_states = compiled.with_role(Role.LIMIT_STATE)
+    failing = pd.Series({name: posterior.marginal(name)[1] for name in limit_states}, dtype=float)
     tables = [_with_shares(failing.rename_axis("scenario"), posterior.marginal(SYSTEM)[1])]
     if compiled.has_structure:
         tables.append(_failure_by_state(posterior, SCENARIO, "scenario"))
@@ -27,8 +27,10 @@ def scenarios(posterior: Posterior) -> pd.DataFrame:
     return period_table(table[table["probability"] > 0], compiled.period)
 
 
-def limit_states(compiled: Compiled) -> list[str]:
-    return [name for name, node in compiled.nodes.items() if node.role == Role.LIMIT_STATE]
+def notable_scenarios(posterior: Posterior, most: int) -> list[tuple[str, float, float]]:
+    """The likeliest few, each with its probability and its share."""
+    table = scenarios(posterior)
+    return list(table[table["share"] > NOTABLE_SHARE].head(most).itertuples(name=None))
 
 
 def loss_sequences(posterior: Posterior) -> dict[str, LossSequence]:

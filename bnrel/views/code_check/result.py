@@ -14,7 +14,7 @@ from bnrel.model.quantities.units import KILONEWTON, LENGTH
 from bnrel.simulation.code_check.cases import Case, LineCheck, solve_cases
 from bnrel.views.code_check import notes
 from bnrel.views.code_check.listings import Listing, Rows, Units, listings, verdict
-from bnrel.views.columns import page, section, wrapped
+from bnrel.views.columns import labelled, page, section, wrapped
 
 
 @dataclass(frozen=True, repr=False)
@@ -87,7 +87,7 @@ def check_answer(check: Check) -> dict[str, Any]:
 
 
 def check_summary(check: Check) -> str:
-    headline = [f"{label:<22}{text}" for label, text in check_verdict(check)]
+    headline = labelled(check_verdict(check))
     tables = [section(*listing) for listing in _listings(check)]
     return page([[check.title] if check.title else [], headline, *tables, wrapped("Assumed", check.assumptions)])
 

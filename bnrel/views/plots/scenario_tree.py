@@ -13,7 +13,7 @@ import numpy as np
 from bnrel.arrays import Array
 from bnrel.figures import chance, share
 from bnrel.inference.posterior import Posterior
-from bnrel.inference.questions.scenarios import NOTABLE_SHARE, loss_sequences, scenarios
+from bnrel.inference.questions.scenarios import loss_sequences, notable_scenarios
 from bnrel.tables.node import LossSequence
 from bnrel.views.plots.axes import BLUE, GREY, Axes, axes_or_new, literal, probability_label
 from bnrel.views.plots.labels import CHARACTER, POINTS_PER_INCH
@@ -58,10 +58,10 @@ def tree(posterior: Posterior, ax: Axes | None = None, count: int = SCENARIOS) -
 
 def _routes(posterior: Posterior, count: int) -> tuple[dict[Route, float], dict[Route, str]]:
     """Each one's share of the failures, and the text at each leaf."""
-    table, sequences = scenarios(posterior), loss_sequences(posterior)
+    sequences = loss_sequences(posterior)
     shares: dict[Route, float] = defaultdict(float, {(): 0.0})
     leaves: dict[Route, str] = {}
-    for name, probability, part in table[table["share"] > NOTABLE_SHARE].head(count).itertuples():
+    for name, probability, part in notable_scenarios(posterior, count):
         route = (*_levels(name, sequences.get(name)), "")
         leaves[route] = f"{chance(probability, 2)} ({share(part)})"
         for depth in range(len(route) + 1):

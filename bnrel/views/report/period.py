@@ -3,11 +3,9 @@
 from collections.abc import Iterator
 from functools import partial
 
-from bnrel.figures import chance, share
 from bnrel.inference.posterior import Posterior
 from bnrel.inference.questions.design_points import design_point_table
 from bnrel.inference.questions.parameter_uncertainty import parameter_uncertainty, uncertainty_tables
-from bnrel.inference.questions.scenarios import NOTABLE_SHARE, scenarios
 from bnrel.markup import html_table, paragraphs
 from bnrel.tables.compiled import Compiled
 from bnrel.tables.node import Role
@@ -16,7 +14,7 @@ from bnrel.views.graph.picture import graph_svg
 from bnrel.views.plots import distributions, fragilities, scenario_tree
 from bnrel.views.report.dossier import Section
 from bnrel.views.report.pictures import picture
-from bnrel.views.summary import COMPONENT_HEADINGS, component_rows, scenario_label, variable_rows
+from bnrel.views.summary import COMPONENT_HEADINGS, component_rows, scenario_rows, variable_rows
 
 MOST_PLOTS = 6  # in one section
 MOST_SCENARIOS, MOST_COMPONENTS = 12, 24
@@ -77,11 +75,7 @@ def _fragilities(posterior: Posterior) -> str:
 
 
 def _scenarios(posterior: Posterior) -> str:
-    table = scenarios(posterior).head(MOST_SCENARIOS)
-    rows = [
-        (scenario_label(name), chance(probability), share(part))
-        for name, probability, part in table[table["share"] > NOTABLE_SHARE].itertuples()
-    ]
+    rows = scenario_rows(posterior, MOST_SCENARIOS)
     if not rows:
         return ""
     html = html_table(rows, ("scenario", "probability", "share"))

@@ -92,7 +92,7 @@ def _segments(problem: Problem, mooring: Mooring) -> str:
         makeups[problem.components[piece.line]].append(row)
     rows = []
     for makeup, names in _grouped((tuple(own), name) for name, own in makeups.items()):
-        rows += [("" if i else listed(names, len(names)), *row) for i, row in enumerate(makeup)]
+        rows += [("" if i else ", ".join(names), *row) for i, row in enumerate(makeup)]
     return filled_table(rows, ("lines", "segment", "type", "length", "at its lower end"), "Segments, from the top")
 
 
