@@ -25,6 +25,7 @@ HEADINGS = {
 }
 HEADING = re.compile(r"(?s)(.*?)\s*(?:[\[(]\s*(.*?)\s*[\])])?")
 VALUE = re.compile(r"(?s)([<>]=?)?\s*([-+]?[.,]?\d(?:[\d.,' ]*\d)?(?:[eE][-+]?\d+)?)\s*(.*)")
+PLUS_MINUS = re.compile(r"±|\+/?-")
 OF_THE_COMPONENT = ("", "state", "status", "condition")
 NO_VALUE = ("", "-", "n/a", "na", "#n/a", "nan")
 TITLE_ROWS = 20  # that may stand above the headings
@@ -135,13 +136,17 @@ def _said(cells: Mapping[str, str], columns: Mapping[str, Column], table: Table)
     """A state, a bound, or a value with its error."""
     if not (value := VALUE.fullmatch(cells["value"])):
         return f"= {cells['value']}"
-    sign, unit = value[1] or "=", value[3] or cells["unit"] or columns["value"].unit
+    sign, unit_beside = value[1] or "=", cells["unit"] or columns["value"].unit
+    unit, spread = value[3] or unit_beside, cells["error"]
+    spread_unit = columns["error"].unit if "error" in columns else ""
+    if unit_beside and sign == "=" and PLUS_MINUS.match(unit):  # as in 95 ± 2, under value [mm]
+        unit, spread, spread_unit = unit_beside, unit, ""
     said = f"{sign} {_number(value[2], table)!r} {unit}".strip()
-    if sign != "=" or "±" in unit or "+-" in unit or "+/-" in unit:
+    if sign != "=" or PLUS_MINUS.search(unit):
         return said
-    if not (error := VALUE.fullmatch(re.sub(r"^(±|\+/?-)", "", cells["error"]))):
+    if not (error := VALUE.fullmatch(re.sub(f"^({PLUS_MINUS.pattern})", "", spread))):
         raise InputError("a measurement needs its error, a standard deviation, under the heading error; 0 is exact")
-    size, its_unit = _number(error[2], table), error[3] or columns["error"].unit or unit
+    size, its_unit = _number(error[2], table), error[3] or spread_unit or unit
     if its_unit == "%" != unit:
         size, its_unit = size / 100 * abs(_number(value[2], table)), unit
     return f"{said} +- {size!r} {its_unit}".strip() if size else said

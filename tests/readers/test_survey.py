@@ -108,3 +108,15 @@ def test_wrong_headings_are_refused(tmp_path):
 def test_what_is_left_out_or_guessed_is_warned_of(tmp_path, heading, rows, message):
     with pytest.warns(bnrel.BnrelWarning, match=message):
         assert len(read(tmp_path, f"year,component,measured,value,error{heading}\n{rows}\n")) == 1
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "year,measured,value [ft]\n2,hs,12.5 ± 0.5\n",
+        "year,measured,value,unit\n2,hs,12.5+/-4%,ft\n",
+        "year;measured;value;unit\n2;hs;12,5 +- 0,5;ft\n",
+    ],
+)
+def test_a_value_with_its_error_in_one_cell_takes_the_unit_of_its_column(tmp_path, text):
+    assert read(tmp_path, text) == ("hs = 12.5 ft +- 0.5 ft in year 2",)
