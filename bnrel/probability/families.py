@@ -12,7 +12,7 @@ import numpy as np
 from scipy import special
 
 from bnrel.arrays import Array
-from bnrel.probability.normal import hazard, hazard_score
+from bnrel.probability.normal import hazard, hazard_score, score_of
 
 GUMBEL_SCALE = np.sqrt(6) / np.pi  # per unit of standard deviation
 RAYLEIGH_MEAN, RAYLEIGH_STD = np.sqrt(np.pi / 2), np.sqrt(2 - np.pi / 2)  # per unit of scale
@@ -42,9 +42,9 @@ class Family:
     has_any_shape: bool = False
 
 
-def _log_one_minus_exp(x: Array) -> Array:
+def log_one_minus_exp(x: Array) -> Array:
     """ln(1 - exp(-x)) for x >= 0, accurate at both ends."""
-    return np.where(x < NEAR_LOG_2, np.log(-np.expm1(-x)), np.log1p(-np.exp(-x)))
+    return np.where(x < NEAR_LOG_2, np.log(-np.expm1(-x)), np.log1p(-np.exp(-np.maximum(x, NEAR_LOG_2))))
 
 
 def _lognormal_moments(mean: Array, std: Array, location: Array | float = 0.0) -> Parameters:
@@ -78,7 +78,7 @@ def _gamma(z: Array, shape: Array) -> Array:
 
 def _gamma_score(x: Array, shape: Array) -> Array:
     x = np.maximum(x, 0.0)
-    return _score_of(special.gammainc(shape, x), special.gammaincc(shape, x))
+    return score_of(special.gammainc(shape, x), special.gammaincc(shape, x))
 
 
 def _bent(y: Array, shape: Array) -> Array:
@@ -89,11 +89,6 @@ def _bent(y: Array, shape: Array) -> Array:
 def _unbent(x: Array, shape: Array) -> Array:
     """The inverse. It is infinite beyond the end of the range."""
     return np.where(shape == 0, x, np.log1p(np.maximum(shape * x, -1.0)) / shape)
-
-
-def _score_of(below: Array, above: Array) -> Array:
-    """From the probabilities on both sides of a value, of which the smaller is the more accurate."""
-    return np.where(below < above, special.ndtri(below), -special.ndtri(above))
 
 
 def _triangular(z: Array, mode: Array) -> Array:
@@ -119,7 +114,7 @@ def _beta(z: Array, alpha: Array, beta: Array) -> Array:
 
 def _beta_score(x: Array, alpha: Array, beta: Array) -> Array:
     x = np.clip(x, 0.0, 1.0)
-    return _score_of(special.betainc(alpha, beta, x), special.betainc(beta, alpha, 1 - x))
+    return score_of(special.betainc(alpha, beta, x), special.betainc(beta, alpha, 1 - x))
 
 
 def _beta_moments(mean: Array, std: Array, low: Array | float = 0.0, high: Array | float = 1.0) -> Parameters:
@@ -132,7 +127,7 @@ def _vanmarcke_score(x: Array, cycles: Array, bandwidth: Array) -> Array:
     """Eq. 2 of Rendon-Conde and Heredia-Zavoni (2015), for a peak of x standard deviations."""
     x = np.maximum(x, SMALLEST_PEAK)
     clumping = -np.expm1(-np.sqrt(np.pi / 2) * bandwidth**CLUMPING_EXPONENT * x)
-    log_probability = _log_one_minus_exp(x**2 / 2) - cycles * clumping / np.expm1(x**2 / 2)
+    log_probability = log_one_minus_exp(x**2 / 2) - cycles * clumping / np.expm1(x**2 / 2)
     return np.asarray(special.ndtri_exp(log_probability))
 
 
@@ -191,8 +186,8 @@ FAMILIES = {
         },
     ),
     "exp_weibull": Family(
-        lambda z, shape, exponent: (-_log_one_minus_exp(hazard(-z) / exponent)) ** (1 / shape),
-        lambda x, shape, exponent: special.ndtri_exp(exponent * _log_one_minus_exp(np.maximum(x, 0.0) ** shape)),
+        lambda z, shape, exponent: (-log_one_minus_exp(hazard(-z) / exponent)) ** (1 / shape),
+        lambda x, shape, exponent: special.ndtri_exp(exponent * log_one_minus_exp(np.maximum(x, 0.0) ** shape)),
         {("scale", "shape", "exponent"): lambda scale, shape, exponent: (0.0, scale, shape, exponent)},
     ),
     "gamma": Family(
@@ -249,7 +244,7 @@ FAMILIES = {
     ),
     "student": Family(
         lambda z, dof: -np.sign(z) * special.stdtrit(dof, special.ndtr(-np.abs(z))),
-        lambda x, dof: _score_of(special.stdtr(dof, x), special.stdtr(dof, -x)),
+        lambda x, dof: score_of(special.stdtr(dof, x), special.stdtr(dof, -x)),
         {
             ("location", "scale", "dof"): lambda location, scale, dof: (location, scale, dof),
             (*MOMENTS, "dof"): lambda mean, std, dof: (mean, std * np.sqrt(1 - 2 / dof), dof),

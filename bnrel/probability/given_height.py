@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import least_squares
 
-from bnrel.arrays import Array, fractions, ranks, weighted_quantiles
+from bnrel.arrays import Array, bin_index, fractions, ranks, weighted_quantiles
 from bnrel.errors import InputError
 from bnrel.readers.metocean.places import FULL_TURN
 from bnrel.readers.metocean.sea_states import SeaStates
@@ -106,7 +106,7 @@ def _by_class(seas: SeaStates, values: Array, what: str) -> ClassMoments:
     top_share = max(TOP_SHARE, TOP_COUNT / (seas.count or np.inf))
     low, high = weighted_quantiles(heights, weight, np.array([0, 1 - top_share]))
     edges = np.linspace(low, high, HEIGHT_CLASSES + 1)
-    group = ranks(np.searchsorted(edges[1:-1], heights))
+    group = ranks(bin_index(edges, heights))
 
     def class_means(own: Array) -> Array:
         return np.bincount(group, weight * own) / np.bincount(group, weight)

@@ -9,7 +9,7 @@ from scipy import special
 
 from bnrel.arrays import Array
 from bnrel.probability.families import Family
-from bnrel.probability.normal import log_normal_mass, truncate
+from bnrel.probability.normal import score_inside, score_of, truncate
 
 
 class Law(Protocol):
@@ -49,7 +49,7 @@ class Discrete:
     def _thresholds(self) -> Array:
         below = np.cumsum(self.probabilities, -1)[..., :-1]
         above = np.cumsum(self.probabilities[..., ::-1], -1)[..., -2::-1]
-        return np.where(below < above, special.ndtri(below), -special.ndtri(above))
+        return score_of(below, above)
 
     def value(self, score: Array) -> Array:
         return self.values[(np.asarray(score)[..., None] > self._thresholds).sum(-1)] + 0 * self.probabilities[..., 0]
@@ -120,10 +120,7 @@ class Truncated:
     def score(self, value: Array) -> Array:
         low, high = self._window
         own = np.clip(self.law.score(value), low, high)
-        below, above, whole = log_normal_mass(low, own), log_normal_mass(own, high), log_normal_mass(low, high)
-        with np.errstate(invalid="ignore"):
-            score = np.where(below < above, special.ndtri_exp(below - whole), -special.ndtri_exp(above - whole))
-        return np.where(np.isnan(own), np.nan, score)
+        return np.where(np.isnan(own), np.nan, score_inside(own, low, high))
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,7 @@
 """The standard normal distribution, accurate far into both tails. A ``score`` is a value of it."""
 
 import numpy as np
-from scipy.special import log_ndtr, ndtri_exp
+from scipy.special import log_ndtr, ndtri, ndtri_exp
 
 from bnrel.arrays import TINY, Array
 
@@ -16,6 +16,11 @@ def log_normal_mass(low: Array, high: Array) -> Array:
     far = log_ndtr(np.where(in_upper_tail, -high, low))
     with np.errstate(all="ignore"):
         return np.where(near > far, near + np.log(-np.expm1(far - near)), -np.inf)
+
+
+def score_of(below: Array, above: Array) -> Array:
+    """From the probabilities on both sides of a value, of which the smaller is the more accurate."""
+    return np.where(below < above, ndtri(below), -ndtri(above))
 
 
 def hazard(score: Array) -> Array:
@@ -38,11 +43,16 @@ def truncate(score: Array, low: Array, high: Array) -> Array:
         return np.clip(sign * ndtri_exp(log_probability), low, high)
 
 
-def untruncate(score: Array, low: Array, high: Array) -> Array:
-    """The inverse of ``truncate``."""
+def score_inside(score: Array, low: Array, high: Array) -> Array:
+    """The inverse of ``truncate``. It is infinite at the window's edges."""
     below = log_normal_mass(low, score)
     above = log_normal_mass(score, high)
     whole = log_normal_mass(low, high)
     with np.errstate(invalid="ignore"):
-        free = np.where(below < above, ndtri_exp(below - whole), -ndtri_exp(above - whole))
+        return np.where(below < above, ndtri_exp(below - whole), -ndtri_exp(above - whole))
+
+
+def untruncate(score: Array, low: Array, high: Array) -> Array:
+    """``score_inside``, kept finite."""
+    free = score_inside(score, low, high)
     return np.clip(np.nan_to_num(free, nan=FURTHEST_INSIDE), -FURTHEST_INSIDE, FURTHEST_INSIDE)

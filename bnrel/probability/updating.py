@@ -14,7 +14,7 @@ import numpy as np
 from scipy import special
 from scipy.interpolate import CubicSpline
 
-from bnrel.arrays import Array
+from bnrel.arrays import Array, midpoints
 from bnrel.errors import InputError
 from bnrel.probability.laws import Law
 
@@ -136,7 +136,7 @@ def _quantiles(log_density: Array, axis: Array) -> Array:
     fine = np.linspace(axis[0], axis[-1], SUBDIVISIONS * len(axis) + 1)
     rows = log_density.reshape(-1, len(axis))
     rows = np.maximum(rows - rows.max(1, keepdims=True), LOWEST_IN_ROW)
-    at_middles = CubicSpline(axis, rows, axis=1)((fine[1:] + fine[:-1]) / 2)
+    at_middles = CubicSpline(axis, rows, axis=1)(midpoints(fine))
     mass = np.exp(np.minimum(at_middles, 1.0))
     below = np.cumsum(mass, 1)[:, :-1]
     above = np.cumsum(mass[:, ::-1], 1)[:, -2::-1]

@@ -17,7 +17,7 @@ from scipy.optimize import minimize_scalar
 from bnrel.arrays import TINY, Array, fractions
 from bnrel.errors import InputError, within
 from bnrel.probability import storm_fit
-from bnrel.probability.families import NEAR_LOG_2
+from bnrel.probability.families import log_one_minus_exp
 from bnrel.probability.storm_fit import StormFit, Storms
 from bnrel.readers.metocean.columns import Choices
 from bnrel.readers.metocean.files import read_metocean
@@ -98,10 +98,7 @@ def sea_states_of(fit: MetoceanFit) -> SeaStates:
 
 def reduced_height(exceeded: Array, exponent: float) -> Array:
     """(Hs / scale)^shape at a probability of being exceeded."""
-    log_below = np.log1p(-exceeded) / exponent
-    in_the_bulk = np.log1p(-np.exp(np.minimum(log_below, -NEAR_LOG_2)))
-    in_the_tail = np.log(-np.expm1(log_below))
-    return -np.where(log_below < -NEAR_LOG_2, in_the_bulk, in_the_tail)
+    return -log_one_minus_exp(-np.log1p(-exceeded) / exponent)
 
 
 def plotting_positions(seas: SeaStates) -> PlottingPositions:
