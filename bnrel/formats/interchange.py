@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from bnrel.arrays import Array
 from bnrel.formats import arrangement
-from bnrel.formats.xdsl import numbers
+from bnrel.formats.xdsl import numbers, serialised
 from bnrel.model.node_names import unreserved
 from bnrel.tables.compiled import Compiled
 from bnrel.tables.node import identifiers
@@ -50,8 +50,7 @@ def to_xmlbif(compiled: Compiled) -> bytes:
         for parent in node.parents:
             ET.SubElement(definition, "GIVEN").text = parent
         ET.SubElement(definition, "TABLE").text = numbers(node.table)
-    ET.indent(root)
-    return bytes(ET.tostring(root, "UTF-8", xml_declaration=True)) + b"\n"
+    return serialised(root, indent="  ")
 
 
 def to_net(compiled: Compiled) -> bytes:

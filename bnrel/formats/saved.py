@@ -17,7 +17,7 @@ from bnrel.errors import InputError, within
 from bnrel.formats.sequences import with_sequences
 from bnrel.model.quantities.units import Unit
 from bnrel.probability.design_point import DesignPoint
-from bnrel.readers.text import MEGABYTE, read_bytes
+from bnrel.readers.text import MEGABYTE, check_unpacked, read_bytes
 from bnrel.tables.bins import Bins
 from bnrel.tables.censored import Censored
 from bnrel.tables.compiled import Compiled
@@ -78,8 +78,7 @@ def load(path: Path) -> Compiled:
 
 
 def _unpack(archive: zipfile.ZipFile) -> Compiled:
-    if sum(member.file_size for member in archive.infolist()) > MAX_BYTES:
-        raise InputError(f"unpacks to more than the limit of {MAX_BYTES // MEGABYTE} MB")
+    check_unpacked(sum(member.file_size for member in archive.infolist()), MAX_BYTES)
     document = json.loads(archive.read("network.json"))
     if document["version"] > VERSION:
         raise InputError(

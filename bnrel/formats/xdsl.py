@@ -57,8 +57,8 @@ def document(title: str, notes: Sequence[str]) -> tuple[ET.Element, ET.Element, 
     return root, tables, genie
 
 
-def serialised(root: ET.Element) -> bytes:
-    ET.indent(root, "\t")
+def serialised(root: ET.Element, indent: str = "\t") -> bytes:
+    ET.indent(root, indent)
     return bytes(ET.tostring(root, "UTF-8", xml_declaration=True)) + b"\n"
 
 

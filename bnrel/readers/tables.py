@@ -12,7 +12,7 @@ from typing import Any
 
 from bnrel.errors import InputError
 from bnrel.readers.kinds import ZIP_MARK
-from bnrel.readers.text import MEGABYTE, decoded, read_bytes
+from bnrel.readers.text import MEGABYTE, check_unpacked, decoded, read_bytes
 
 MAX_BYTES = 200 * MEGABYTE
 MAX_UNPACKED = 2 * MAX_BYTES
@@ -138,8 +138,7 @@ def _sheets(content: bytes, as_shown: bool) -> list[list[list[str]]]:
     import openpyxl
 
     members = zipfile.ZipFile(io.BytesIO(content)).infolist()
-    if sum(member.file_size for member in members) > MAX_UNPACKED:
-        raise InputError(f"unpacks to more than the limit of {MAX_UNPACKED // MEGABYTE} MB")
+    check_unpacked(sum(member.file_size for member in members), MAX_UNPACKED)
     sheets = []
     for sheet in openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True).worksheets:
         rows = ([_shown(cell) for cell in row] for row in sheet.rows) if as_shown else sheet.values

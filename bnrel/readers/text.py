@@ -46,6 +46,11 @@ def read_bytes(path: Path, limit: int) -> bytes:
     return content
 
 
+def check_unpacked(size: int, limit: int) -> None:
+    if size > limit:
+        raise InputError(f"unpacks to more than the limit of {limit // MEGABYTE} MB")
+
+
 def checksum(content: bytes) -> str:
     return hashlib.sha256(content).hexdigest()
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from bnrel.arrays import Array
 
-KEEP, REPAIR = ACTIONS = range(2)
+KEEP, REPAIR = range(2)  # the actions
 
 
 @dataclass(frozen=True, eq=False)

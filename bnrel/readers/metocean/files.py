@@ -15,7 +15,7 @@ from bnrel.readers.metocean import netcdf, plausibility, record, scatter_frame, 
 from bnrel.readers.metocean.columns import Choices, Sheet
 from bnrel.readers.metocean.sea_states import SeaStates
 from bnrel.readers.tables import MAX_BYTES, MAX_UNPACKED, parse_table
-from bnrel.readers.text import MEGABYTE, read_bytes
+from bnrel.readers.text import check_unpacked, read_bytes
 
 GZIP_MARK = b"\x1f\x8b"
 NOT_DATA = re.compile(r"(^|/)(\.|__MACOSX|read_?me|licen[cs]e)|\.(pdf|png|jpg|html|md|json|xml)$|/$", re.IGNORECASE)
@@ -41,12 +41,10 @@ def read_metocean(paths: Sequence[Path], choices: Choices) -> SeaStates:
 
 def _unpacked(content: bytes) -> Iterator[tuple[str, bytes]]:
     """Each file of an archive, with its name. Anything else, a workbook too, is one file with none."""
-    too_large = InputError(f"unpacks to more than the limit of {MAX_UNPACKED // MEGABYTE} MB")
     try:
         if content.startswith(GZIP_MARK):
             content = gzip.GzipFile(fileobj=io.BytesIO(content)).read(MAX_UNPACKED + 1)
-            if len(content) > MAX_UNPACKED:
-                raise too_large
+            check_unpacked(len(content), MAX_UNPACKED)
         archive = zipfile.ZipFile(io.BytesIO(content)) if content.startswith(ZIP_MARK) else None
         if not archive or "[Content_Types].xml" in archive.namelist():
             yield "", content
@@ -54,8 +52,7 @@ def _unpacked(content: bytes) -> Iterator[tuple[str, bytes]]:
         members = [member for member in archive.infolist() if not NOT_DATA.search(member.filename)]
         if not members:
             raise InputError("the archive holds no data")
-        if sum(member.file_size for member in members) > MAX_UNPACKED:
-            raise too_large
+        check_unpacked(sum(member.file_size for member in members), MAX_UNPACKED)
         yield from [(member.filename, archive.read(member)) for member in members]
     except (OSError, EOFError, RuntimeError, zlib.error, zipfile.BadZipFile):
         raise InputError("an archive or a workbook that is damaged, cut short or locked") from None

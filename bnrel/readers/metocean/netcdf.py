@@ -108,18 +108,11 @@ def _refuse_several_values(variable: Variable, time: Variable, index: Index) -> 
 def _place(variables: Mapping[str, Variable], shown: Variable, time: Variable, choices: Choices) -> Index:
     """Along the dimensions of latitude and longitude. Land, where ``shown`` has no values, is passed over."""
     across = set(shown.dimensions) - set(time.dimensions)
-    found = [
-        next(
-            (
-                own
-                for own in variables.values()
-                if re.fullmatch(f"(nav)?{name}", key(own.name)) and set(own.dimensions) <= across
-            ),
-            None,
-        )
+    coordinates = [own for own in variables.values() if set(own.dimensions) <= across]
+    latitude, longitude = (
+        next((own for own in coordinates if re.fullmatch(f"(nav)?{name}", key(own.name))), None)
         for name in (LATITUDE, LONGITUDE)
-    ]
-    latitude, longitude = found
+    )
     if latitude is None or longitude is None:
         return {}
     dimensions = [name for name in shown.dimensions if name in (*latitude.dimensions, *longitude.dimensions)]

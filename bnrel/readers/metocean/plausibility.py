@@ -13,10 +13,8 @@ FEW_ROWS = 0.02  # of the record, that may be cut short by chance
 
 SPIKE = 2.0  # times both its neighbours
 NEIGHBOUR_HOURS = 6
-FEWEST_ROWS, BULK = (
-    50,
-    0.98,
-)  # to judge the record's persistence by, and the quantile at which spikes are cut off for that
+FEWEST_ROWS = 50  # to judge the record's persistence by
+BULK = 0.98  # the quantile at which spikes are cut off for that
 PERSISTENT = 0.7  # the correlation of successive heights, below which a record is no series in time
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from bnrel.arrays import Array
 from bnrel.errors import InputError, within
 from bnrel.physics.mooring.parts import Seabed
-from bnrel.readers.mooring.sections import Row, number, whole
+from bnrel.readers.mooring.sections import Row, number, rows_of, whole
 
 ON_THE_SEABED = 0.005  # of the depth
 SOUNDINGS = 200  # below each line
@@ -43,7 +43,7 @@ def plane_through(places: Array, depths: Array) -> tuple[Seabed, float]:
 
 
 def parse_grid(text: str) -> Grid:
-    rows = [row for row in (Row(*numbered) for numbered in enumerate(text.split("\n"), 1)) if row.words]
+    rows = rows_of(text)
     counts = [i for i, row in enumerate(rows) if row.words[0].lower() in ("ngridx", "ngridy")]
     grid = _fortran_grid(rows[counts[0] :]) if counts else _listed_grid(rows)
     if not ((grid.depths > 0).all() or (grid.depths < 0).all()):

@@ -6,14 +6,14 @@ from itertools import dropwhile, pairwise, takewhile
 
 from bnrel.errors import InputError, within
 from bnrel.physics.mooring.parts import Curve
-from bnrel.readers.mooring.sections import NUMBER, Row, number
+from bnrel.readers.mooring.sections import NUMBER, Row, number, rows_of
 
 MOST_STRAIN = 1.0  # no rope doubles its length, so more than this is in per cent
 OTHER_UNIT = re.compile(r"[(\[] *(%|[kM]N|kips?|lbf?|te?|tonnes?) *[)\]]", re.IGNORECASE)
 
 
 def parse_curve(text: str) -> Curve:
-    rows = [row for row in (Row(*numbered) for numbered in enumerate(text.split("\n"), 1)) if row.words]
+    rows = rows_of(text)
     heading = " ".join(row.text for row in takewhile(lambda row: not _starts_with_numbers(row), rows))
     if unit := OTHER_UNIT.search(heading):
         raise InputError(f"its heading says {unit[0]}, but MoorDyn reads a plain strain and a tension in N; convert it")

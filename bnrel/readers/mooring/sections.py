@@ -45,6 +45,11 @@ class Row(NamedTuple):
 Sections = dict[str, list[Row]]
 
 
+def rows_of(text: str) -> list[Row]:
+    """Those that have any words, of a file with no sections."""
+    return [row for row in (Row(*numbered) for numbered in enumerate(text.split("\n"), 1)) if row.words]
+
+
 def sections_of(text: str) -> Sections:
     """By the keys of ``NAMES``, or else by their own headings."""
     sections: Sections = {TITLE: []}
