@@ -6,12 +6,14 @@ from collections.abc import Mapping
 from bnrel.errors import InputError, excerpt
 from bnrel.model.quantities.units import DEGREE, Unit, coherent, describe
 
+TOO_LONG = "a long expression"  # in place of one that is nested too deep to be written
+
 
 def written(node: ast.expr) -> str:
     try:
         return ast.unparse(node)
     except RecursionError:
-        return "a long expression"
+        return TOO_LONG
 
 
 def units_of_parts(tree: ast.expr, units: Mapping[str, Unit | None]) -> dict[ast.AST, Unit | None]:
