@@ -8,7 +8,7 @@ from pydantic import BeforeValidator, Field
 
 from bnrel.errors import InputError, unknown, within
 from bnrel.model.entries import Entries, Positive, duration
-from bnrel.model.quantities.terms import Scope, names_in, parse_term
+from bnrel.model.quantities.terms import Scope, as_list, names_in, parse_term
 from bnrel.model.quantities.units import ONE
 from bnrel.model.structures.assembly import StructuralSystem
 from bnrel.model.variables.distributions import Distribution
@@ -118,7 +118,7 @@ def _values(name: str, entry: Any, read: list[str], scope: Scope) -> tuple[float
         if getattr(scope.variables[name], "per_component", False):
             raise InputError("is per component, and stays at its median")
         found = []
-        for term in map(parse_term, entry if isinstance(entry, list | tuple) else [entry]):
+        for term in map(parse_term, as_list(entry)):
             scope.check(term, unit := scope.units[name])
             if (value := scope.constant(term)) is None:
                 raise InputError(f"must be constant, but '{term}' depends on a random variable")

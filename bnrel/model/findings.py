@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 
 from bnrel.errors import MOST_CHOICES, InputError, excerpt, listed, unknown, within
 from bnrel.model.evidence import Evidence, State, observe_state, observe_value
-from bnrel.model.life import CLOCKS, Life
+from bnrel.model.life import CLOCKS, YEAR_NUMBER, Life
 from bnrel.model.node_names import NO_YES, NOTHING_FOUND, REMOVED, REPLACED, SAFE_FAILED, SYSTEM
 from bnrel.model.problem import Problem
-from bnrel.model.quantities.terms import Quantity
+from bnrel.model.quantities.terms import Quantity, names_in
 from bnrel.model.timed_evidence import SAY_WHEN, Timed, parse_timed
 from bnrel.model.variables.reading import in_order, with_readers
 from bnrel.probability.observation import Observation
@@ -112,10 +112,7 @@ def doubts_of_renewal(problem: Problem, renewed: Iterable[str]) -> list[str]:
     """A component that ages by ``year`` and not by ``age`` is as old as the structure, whenever it is replaced."""
     assert problem.structure
     for component in renewed:
-        capacities = [each.capacity for each in problem.strengths if problem.components[each.component] == component]
-        readers = [*capacities, *([problem.structure.wear[component]] if component in problem.structure.wear else [])]
-        read = [name for reader in readers for name in reader.names if name in problem.variables]
-        if "year" in in_order(problem.variables, read):
+        if YEAR_NUMBER in in_order(problem.variables, names_in(problem.structure.resistance_of(component))):
             return [f"{component} reads year, which goes on when it is replaced; for a new one, let it read age"]
     return []
 

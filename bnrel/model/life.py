@@ -106,10 +106,7 @@ def doubts_of_life(
     life: Life, variables: Mapping[str, Variable], units: Mapping[str, Unit | None], structure: StructuralSystem | None
 ) -> Iterator[str]:
     """Of the variables that are drawn once without saying so, and look like the weather."""
-    loads = (
-        [load for name, load in structure.loads.items() if not structure.assembly.owner_of(name)] if structure else []
-    )
-    behind_loads = in_order(variables, [name for name in names_in(loads) if name in variables])
+    behind_loads = in_order(variables, names_in(structure.common_loads.values())) if structure else []
     has_yearly_load = not life.yearly.isdisjoint(behind_loads)
     for name, variable in variables.items():
         if not isinstance(variable, Distribution) or variable.is_clock or name in life.yearly:

@@ -122,10 +122,9 @@ class Copier:
     def _names(self) -> dict[str, dict[str, str]]:
         """For each component, the names of its copies. Of the ready-made ones, it has only those that it reads."""
         names = {}
-        for i, component in enumerate(self.problem.components):
-            capacities = [each.capacity for each in self.problem.strengths if each.component == i]
-            wear = [margin for name, margin in self.structure.wear.items() if name == component]
-            read = in_order(self.problem.variables, self.stated.intersection(names_in([*capacities, *wear])))
+        for component in self.problem.components:
+            resisting = names_in(self.structure.resistance_of(component))
+            read = in_order(self.problem.variables, self.stated.intersection(resisting))
             own = (self.stated - self.ready_made.keys()) | self.stated.intersection(read)
             names[component] = {name: f"{component}_{self.ready_made.get(name, name)}" for name in own}
             endings = {self.ready_made[name] for name in own & self.ready_made.keys()} & self._endings
@@ -171,7 +170,7 @@ class Copier:
                 )
 
     def _structure(self) -> StructuralSystem:
-        for name, load in self.structure.loads.items():
-            if (read := self.stated.intersection(load.names)) and not self.structure.assembly.owner_of(name):
+        for name, load in self.structure.common_loads.items():
+            if read := self.stated.intersection(load.names):
                 raise InputError(f"structure: its {name} acts on all of it, and {min(read)} is per component")
         return _with_readers_changed(self.structure, self._reading_own)

@@ -17,7 +17,7 @@ from bnrel.model.quantities.terms import Quantity, Term
 from bnrel.model.quantities.units import LENGTH, ONE, Unit
 from bnrel.model.strategy import PlanningProblem
 from bnrel.model.structures.assembly import Gauge, Storms, Strength, StructuralSystem
-from bnrel.model.variables.distributions import Distribution, certain
+from bnrel.model.variables.distributions import Distribution, at_score, certain
 from bnrel.model.variables.reading import Variable, in_order
 
 if TYPE_CHECKING:
@@ -178,14 +178,11 @@ class Problem:
     ) -> dict[str, Array]:
         """Of these and all that they read: as ``known``, or at these normal ``scores``, or at their medians."""
         values = dict(self.constants)
-        for name in in_order(self.variables, [name for name in names if name in self.variables]):
-            variable = self.variables[name]
+        for name in in_order(self.variables, names):
             if name in known:
                 values[name] = np.array(known[name])
-            elif isinstance(variable, Distribution):
-                values[name] = variable.law(values).value(np.asarray(scores.get(name, 0.0)))
             else:
-                values[name] = variable(values)
+                values[name] = at_score(self.variables[name], values, np.asarray(scores.get(name, 0.0)))
         return values
 
     def require_used(self, added: Iterable[str]) -> None:

@@ -16,7 +16,7 @@ from bnrel.model.quantities.terms import Formula, Function, Quantity, Renamed, S
 from bnrel.model.quantities.units import ANGLE, FORCE, KILONEWTON, Unit, parse_unit, plain
 from bnrel.model.structures.assembly import Strength
 from bnrel.model.variables.cracks import doubts_of_crack
-from bnrel.model.variables.distributions import Distribution
+from bnrel.model.variables.distributions import Distribution, at_score
 from bnrel.physics.constants import GRAVITY, KILO
 
 NEGLIGIBLE = 0.03  # a quantity this small beside its like has probably lost a kilo
@@ -166,8 +166,7 @@ def _size(name: str, problem: Problem, medians: Mapping[str, Array]) -> float:
 
 def _spread(variable: Term | Distribution, medians: Mapping[str, Array]) -> float:
     """How large it usually gets."""
-    values = variable.law(medians).value(USUAL_SCORES) if isinstance(variable, Distribution) else variable(medians)
-    return float(np.abs(values).max())
+    return float(np.abs(at_score(variable, medians, USUAL_SCORES)).max())
 
 
 def _side_by_side(expression: Expression) -> list[list[str]]:

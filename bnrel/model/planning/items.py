@@ -22,12 +22,8 @@ class Dependence:
     def __init__(self, problem: Problem) -> None:
         self.problem, self.parts = problem, (*problem.components, *problem.limit_states)
         self.inspections = {**problem.inspections, **problem.measurements}
-        self.behind = {part: self._behind(list(self._readers(part))) for part in self.parts}
-        structure = problem.structure
-        loads = structure.loads if structure else {}
-        self.behind_loads = self._behind(
-            [load for name, load in loads.items() if structure and not structure.assembly.owner_of(name)]
-        )
+        self.behind = {part: self._behind(self._readers(part)) for part in self.parts}
+        self.behind_loads = self._behind(problem.structure.common_loads.values() if problem.structure else [])
 
     def parts_of(self, inspection: str) -> tuple[str, ...]:
         if owner := self.problem.owners.get(inspection):
@@ -77,17 +73,14 @@ class Dependence:
             *(self.problem.variables[name].names for name in self.behind[part])
         )
 
-    def _readers(self, part: str) -> Iterator[Reader]:
-        problem, structure = self.problem, self.problem.structure
-        if part in problem.limit_states:
-            yield problem.limit_states[part]
-        elif structure:
-            yield from (each.capacity for each in problem.strengths if problem.components[each.component] == part)
-            yield from (margin for name, margin in structure.wear.items() if name == part)
+    def _readers(self, part: str) -> list[Reader]:
+        if part in self.problem.limit_states:
+            return [self.problem.limit_states[part]]
+        assert self.problem.structure
+        return self.problem.structure.resistance_of(part)
 
     def _behind(self, readers: Collection[Reader]) -> set[str]:
-        variables = self.problem.variables
-        return set(in_order(variables, [name for name in names_in(readers) if name in variables])) - CLOCKS.keys()
+        return set(in_order(self.problem.variables, names_in(readers))) - CLOCKS.keys()
 
 
 def grouped(dependence: Dependence, inspections: Collection[str]) -> dict[tuple[str, ...], list[str]]:

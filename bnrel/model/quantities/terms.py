@@ -182,6 +182,11 @@ class Renamed:
         return {name: named[other] for name, other in zip(self.term.names, self.names, strict=True)}
 
 
+def term_for(name: str) -> Term:
+    """One variable, whose name need not be one that an expression can hold."""
+    return Renamed(Expression.parse("own"), {"own": name})
+
+
 def original(entry: Any) -> Any:
     """Without any renaming."""
     return original(entry.term) if isinstance(entry, Renamed) else entry
@@ -192,6 +197,11 @@ def branches_of(margin: Term) -> Sequence[Term]:
     if isinstance(margin, Renamed):
         return [Renamed(branch, margin.others) for branch in branches_of(margin.term)]
     return margin.branches() if isinstance(margin, Expression) else [margin]
+
+
+def as_list(entry: Any) -> list[Any]:
+    """A single entry stands for a list of one."""
+    return list(entry) if isinstance(entry, list | tuple) else [entry]
 
 
 def parse_term(entry: Any) -> Term:

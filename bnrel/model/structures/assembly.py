@@ -12,7 +12,7 @@ from bnrel.arrays import Array
 from bnrel.errors import InputError, SolverError
 from bnrel.model.entries import Duration, Entries, Length, choice
 from bnrel.model.node_names import ACCIDENT, OFFSET
-from bnrel.model.quantities.terms import Scope, Term, names_in
+from bnrel.model.quantities.terms import Reader, Scope, Term, names_in
 from bnrel.model.quantities.units import KILONEWTON, LENGTH, ONE, Unit
 from bnrel.model.structures.rules import RULES, FailureRule
 from bnrel.model.variables.distributions import Distribution
@@ -184,6 +184,17 @@ class StructuralSystem:
         """The variables that it reads."""
         names = names_in([*self.loads.values(), *(strength.capacity for strength in self.assembly.strengths)])
         return (*names, ACCIDENT) if self.has_accident else names
+
+    @property
+    def common_loads(self) -> dict[str, Term]:
+        """Those that are no property of one component."""
+        return {name: load for name, load in self.loads.items() if not self.assembly.owner_of(name)}
+
+    def resistance_of(self, component: str) -> list[Reader]:
+        """Its capacities, and any margin of its wear."""
+        assembly = self.assembly
+        capacities = [each.capacity for each in assembly.strengths if assembly.components[each.component] == component]
+        return [*capacities, *([self.wear[component]] if component in self.wear else [])]
 
     @property
     def criterion(self) -> str:

@@ -10,7 +10,7 @@ from pydantic import BeforeValidator, Field
 from bnrel.arrays import Array
 from bnrel.errors import InputError, SolverError, unknown, within
 from bnrel.model.entries import Capacity, Entries, Name, constant, varying
-from bnrel.model.quantities.terms import Scope
+from bnrel.model.quantities.terms import Scope, as_list
 from bnrel.model.structures.assembly import Assembly, Strength, StructureEntries, all_but_angles, described_case
 from bnrel.model.variables.reading import Variable, check
 from bnrel.physics.structure import Response, Structure
@@ -91,9 +91,7 @@ def _column(values: list[Any], rows: int, kind: type | None = None) -> Array:
 class Component(Entries):
     """One capacity, or a list with one for each failure mode."""
 
-    capacity: Annotated[
-        tuple[Capacity, ...], BeforeValidator(lambda own: own if isinstance(own, list | tuple) else [own])
-    ]
+    capacity: Annotated[tuple[Capacity, ...], BeforeValidator(as_list)]
 
 
 class OwnSolverEntries(StructureEntries):

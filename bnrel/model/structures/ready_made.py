@@ -1,7 +1,7 @@
 """Variables that a structure brings to its model."""
 
 from bnrel.errors import InputError
-from bnrel.model.quantities.terms import Renamed, Scope, Term, parse_term
+from bnrel.model.quantities.terms import Scope, Term, parse_term, term_for
 from bnrel.model.variables.distributions import Distribution
 from bnrel.model.variables.reading import Variable, enter
 
@@ -11,7 +11,7 @@ def ready_made(place: str, ending: str, variable: Variable, scope: Scope) -> Ter
     name = f"the {ending} of {place}"
     enter(name, variable, scope)
     scope.ready_made[name] = ending
-    return Renamed(parse_term("own"), {"own": name})
+    return term_for(name)
 
 
 def common(name: str, variable: Variable, scope: Scope) -> Term:

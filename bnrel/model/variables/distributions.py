@@ -148,6 +148,11 @@ def is_distribution(entry: Any) -> bool:
     return isinstance(entry, Mapping) or (hasattr(entry, "ppf") and hasattr(entry, "cdf"))
 
 
+def at_score(variable: Term | Distribution, values: Values, score: Array) -> Array:
+    """At a normal score, given the values of those that it reads."""
+    return variable.law(values).value(score) if isinstance(variable, Distribution) else variable(values)
+
+
 def certain(term: Term) -> Distribution:
     """A term in a place that takes a distribution."""
     return Distribution("certain", {"value": term}, lambda given: Certain(given["value"]))

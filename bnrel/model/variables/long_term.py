@@ -8,8 +8,8 @@ import numpy as np
 
 from bnrel.arrays import Array
 from bnrel.errors import InputError, unknown, within
-from bnrel.model.quantities.terms import Scope, Term, names_in, parse_term
-from bnrel.model.variables.distributions import Distribution, parse_distribution
+from bnrel.model.quantities.terms import Scope, Term, as_list, names_in, parse_term
+from bnrel.model.variables.distributions import Distribution, at_score, parse_distribution
 from bnrel.probability.gumbel_fit import METHODS, gumbel_fit
 
 KEYS = ("fit", "to", "weights")
@@ -34,7 +34,7 @@ class GumbelFit:
             raise InputError("fit goes with dist: gumbel, and needs the key 'to'")
         if entry["fit"] not in METHODS:
             raise unknown("fit", entry["fit"], METHODS)
-        to, weights = _as_list(entry["to"]), _as_list(entry.get("weights", []))
+        to, weights = as_list(entry["to"]), as_list(entry.get("weights", []))
         if weights and len(weights) != len(to):
             raise InputError("weights: expected one for each value")
         return cls(entry, tuple(map(parse_term, to)), tuple(map(parse_term, weights)))
@@ -66,16 +66,10 @@ class GumbelFit:
             raise InputError("to: expected a list of constants, or one expression of a single random variable")
         values: dict[str, Array] = {}
         for name, variable in ancestors.items():
-            values[name] = (
-                variable.law(values).value(SCORES) if isinstance(variable, Distribution) else variable(values)
-            )
+            values[name] = at_score(variable, values, SCORES)
         data = np.ravel([term(values) for term in self.to])
         if random:
             return data, np.exp(-(SCORES**2) / 2)
         if self.weights:
             return data, np.ravel([term(values) for term in self.weights])
         return data, np.ones(len(data))
-
-
-def _as_list(entry: Any) -> list[Any]:
-    return list(entry) if isinstance(entry, list | tuple) else [entry]

@@ -12,7 +12,7 @@ from bnrel.errors import InputError, unknown, within
 from bnrel.model.quantities.terms import Quantity, Renamed, Scope, Term, Values, parse_term
 from bnrel.model.quantities.units import FORCE, KILONEWTON, Unit
 from bnrel.model.variables.cracks import crack_variable
-from bnrel.model.variables.distributions import Distribution, is_distribution, parse_distribution
+from bnrel.model.variables.distributions import Distribution, at_score, is_distribution, parse_distribution
 from bnrel.model.variables.elsewhere import result_elsewhere
 from bnrel.model.variables.long_term import GumbelFit
 from bnrel.model.variables.responses import response_variables, tendon_variable
@@ -32,10 +32,13 @@ def parse_variable(entry: Any) -> Variable:
 
 
 def in_order(variables: Mapping[str, Parsed], wanted: Iterable[str]) -> list[str]:
-    """The ``wanted`` names and all that they read, each after those that it reads and otherwise in the order given."""
+    """The ``wanted`` names and all that they read, each after those that it reads and otherwise in the order given.
+
+    A name that is not among the ``variables``, such as a constant's, is left out.
+    """
     ordered: dict[str, None] = {}
     for last in wanted:
-        pending = [last]
+        pending = [last] if last in variables else []
         while pending:
             missing = [name for name in variables[pending[-1]].names if name in variables and name not in ordered]
             if missing:
@@ -118,7 +121,7 @@ def enter(name: str, variable: Variable, scope: Scope) -> None:
 
 def at_median(variable: Variable, values: Values) -> Array:
     """Given the values of those that it reads."""
-    return variable.law(values).value(np.zeros(())) if isinstance(variable, Distribution) else variable(values)
+    return at_score(variable, values, np.zeros(()))
 
 
 def median_of(variable: Variable, scope: Scope) -> float:

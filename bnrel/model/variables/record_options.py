@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from bnrel.errors import InputError, unknown, within
-from bnrel.model.quantities.terms import Scope, parse_term
+from bnrel.model.quantities.terms import Scope, as_list, parse_term
 from bnrel.model.quantities.units import LENGTH, ONE, TIME, Unit
 from bnrel.probability.storm_fit import Storms
 from bnrel.readers.metocean.columns import Choices
@@ -19,7 +19,7 @@ MOST_YEARS = 1000  # more of them would leave the posterior narrower than its gr
 
 
 def files_of(entry: Any) -> list[Path]:
-    names = entry if isinstance(entry, list | tuple) else [entry]
+    names = as_list(entry)
     if not 0 < len(names) <= MAX_FILES:
         raise InputError(f"expected a file, or a list of files within the limit of {MAX_FILES:,}")
     return [file_name(name) for name in names]
@@ -37,7 +37,7 @@ def choices_of(entry: Mapping[str, Any], of: str = "hs") -> Choices:
         station=str(stated["station"]) if "station" in stated else None,
         sense=stated.get("sense"),
         at=_position(stated["at"]) if "at" in stated else None,
-        good_flags=None if flags is None else tuple(str(flag).strip().lower() for flag in _items(flags)),
+        good_flags=None if flags is None else tuple(str(flag).strip().lower() for flag in as_list(flags)),
     )
 
 
@@ -71,13 +71,9 @@ def quantity(entry: Any, unit: Unit) -> float:
     return float(term({}))
 
 
-def _items(entry: Any) -> list[Any]:
-    return list(entry) if isinstance(entry, list | tuple) else [entry]
-
-
 def _position(entry: Any) -> tuple[float, float]:
     try:
-        latitude, longitude = map(float, _items(entry))
+        latitude, longitude = map(float, as_list(entry))
     except (TypeError, ValueError):
         raise InputError("at: expected a latitude and a longitude in degrees, such as 52.5 and 3.2") from None
     return latitude, longitude

@@ -5,7 +5,7 @@ from functools import reduce
 
 from bnrel.errors import listed
 from bnrel.model.quantities.expressions import Expression
-from bnrel.model.quantities.terms import Formula, Function, Quantity, Renamed, Term
+from bnrel.model.quantities.terms import Formula, Function, Quantity, Renamed, Term, original
 from bnrel.model.quantities.units import FORCE, KILONEWTON, ONE, Unit
 from bnrel.model.variables.distributions import Distribution
 from bnrel.model.variables.reading import Variable
@@ -49,7 +49,7 @@ def _choice(variable: Distribution) -> str:
 def _term(term: Term, unit: Unit | None = None) -> str:
     if isinstance(term, Quantity):
         return (term.unit or ONE).show(term.value, WRITTEN_DIGITS)
-    if _is_written(term):
+    if isinstance(original(term), Expression | Function | Quantity):
         return str(term)
     if term.names and (told := _by_wording(term)):
         return told
@@ -66,7 +66,3 @@ def _by_wording(term: Term, renamings: tuple[Mapping[str, str], ...] = ()) -> st
         return ""
     arguments = {key: reduce(Renamed, renamings, own) for key, own in term.arguments.items()}
     return term.wording.format_map({key: _term(own) for key, own in arguments.items()})
-
-
-def _is_written(term: Term) -> bool:
-    return _is_written(term.term) if isinstance(term, Renamed) else isinstance(term, Expression | Function | Quantity)

@@ -57,6 +57,10 @@ class Built:
     warnings: tuple[str, ...] = ()
     diameters: Mapping[str, Sequence[Term]] = field(default_factory=dict)
 
+    @property
+    def types_in_use(self) -> dict[str, LineType]:
+        return {name: self.types[name] for line in self.lines.values() for name in line.types}
+
 
 def segment_name(line: str, position: int) -> str:
     return f"{line}_segment_{position + 1}"

@@ -71,9 +71,7 @@ def of_raised_anchors(mooring: Mooring, is_depth_stated: bool) -> list[str]:
 
 def of_storm_stiffness(types: Mapping[str, layout.LineType], built: Built) -> list[str]:
     """Of a file's ``types``, for a model with a surge."""
-    used = {
-        name.lower() for line in built.lines.values() for name in line.types if not built.types[name].storm_stiffness
-    }
+    used = {name.lower() for name, own in built.types_in_use.items() if not own.storm_stiffness}
     for name, own in types.items():
         if own.storm_stiffness and name.lower() in used:
             more = f" and storm_stiffening: {own.storm_stiffening:g}" if own.storm_stiffening else ""

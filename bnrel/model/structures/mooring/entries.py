@@ -196,7 +196,7 @@ class MooringEntries(StructureEntries):
             file = read_layout(self.moordyn, scope.files.path)
             _refuse_too_many(len(file.pieces))
             seabed = seabed_of(file, self.depth, self.slope.gradient if self.slope else None)
-        used = file if self.vessel else with_static_stiffness(file)  # as before there were hulls
+        used = file if self.vessel else with_static_stiffness(file)  # a file's storm stiffness needs a vessel
         built = built_from_file(used, place, seabed, self.line_types, self.anchor, self.cables, self.changes)
         warnings = doubts.of_raised_anchors(built.solver, is_depth_stated=bool(self.depth or file.depth))
         if self.load and self.load.surge != Quantity(0.0):

@@ -89,8 +89,7 @@ def in_sea(
 
 
 def _require_line_properties(built: Built) -> None:
-    for name in dict.fromkeys(name for line in built.lines.values() for name in line.types):
-        own = built.types[name]
+    for name, own in built.types_in_use.items():
         if own.mass is None:
             raise InputError(f"line_types.{name}.mass: is missing, and a line in a sea needs it")
         if own.drag is None:

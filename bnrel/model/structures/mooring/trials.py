@@ -7,7 +7,7 @@ import numpy as np
 from bnrel.arrays import Array
 from bnrel.model.quantities.terms import Scope, Term, names_in
 from bnrel.model.structures.mooring.other_storms import behind
-from bnrel.model.variables.distributions import Distribution
+from bnrel.model.variables.distributions import Distribution, at_score
 
 TRIAL_DRAWS = 2000
 
@@ -18,9 +18,8 @@ def values_at(
     """Of these variables and all that they read: as ``given``, or at these normal ``scores``, or at their medians."""
     values = {**scope.constants, **(given or {})}
     for name in behind(names, scope):
-        variable, score = scope.variables[name], scores.get(name, np.zeros(()))
         if name not in values:
-            values[name] = variable.law(values).value(score) if isinstance(variable, Distribution) else variable(values)
+            values[name] = at_score(scope.variables[name], values, scores.get(name, np.zeros(())))
     return values
 
 

@@ -75,8 +75,8 @@ def with_fatigue(assembly: Assembly, built: Built, fatigue: Fatigue | None, scop
 def _endurances(built: Built) -> dict[str, Endurance]:
     """Of the types that have a curve and are in use."""
     found = {}
-    for name in dict.fromkeys(name for line in built.lines.values() for name in line.types):
-        own, chain = built.types[name].fatigue, built.types[name].chain
+    for name, line_type in built.types_in_use.items():
+        own, chain = line_type.fatigue, line_type.chain
         if own:
             with within(f"line_types.{name}.fatigue"):
                 if own.corrosion and not (chain and chain.corrosion is not None):
@@ -207,9 +207,8 @@ def _left(used: Array) -> Array:
 
 
 def _of_curves(built: Built, endurances: dict[str, Endurance]) -> Iterator[str]:
-    for name in dict.fromkeys(name for line in built.lines.values() for name in line.types):
-        own = built.types[name].fatigue
-        if not own:
+    for name, line_type in built.types_in_use.items():
+        if not (own := line_type.fatigue):
             yield f"{name} has no fatigue curve, and does not tire."
             continue
         curve, has_links = own.curve, endurances[name].link_length

@@ -14,7 +14,7 @@ from scipy.special import ndtr
 
 from bnrel.arrays import Array, fractions, weighted_quantiles
 from bnrel.errors import InputError, listed
-from bnrel.model.quantities.terms import Renamed, Scope, Term, names_in, parse_term
+from bnrel.model.quantities.terms import Scope, Term, names_in, term_for
 from bnrel.model.structures.assembly import Assembly
 from bnrel.model.structures.mooring.fatigue.sources import OF_SEAS, PERIOD_KINDS, Fatigue, Loading
 from bnrel.model.structures.mooring.other_storms import behind, is_chance
@@ -162,7 +162,7 @@ def _terms(fatigue: Fatigue, assembly: Assembly, has_periods: bool, scope: Scope
     for key, variable in fatigue.weather:
         if variable is not None:
             scope.variables[name := f"the everyday {key}"] = variable
-            stated[key if key == "force" else condition(key)] = Renamed(parse_term("own"), {"own": name})
+            stated[key if key == "force" else condition(key)] = term_for(name)
     following = {name: stated[HEADING] for name, term in terms.items() if term is waves and HEADING in stated}
     for name, term in terms.items():
         if name not in stated and (name.endswith(("speed", "force")) or (name == TP and not has_periods)):

@@ -16,9 +16,9 @@ from bnrel.physics.fatigue import CURVES, Curve
 from bnrel.physics.mooring.chain import ORQ, PITCH, THICKEST, breaking_load
 
 MEGAPASCAL = 1e6
-Decades = Annotated[
-    Coefficient, Field(le=1)
-]  # a standard deviation of log10 N; a greater one is surely of something else
+
+# A standard deviation of log10 N. A greater one is surely of something else.
+Decades = Annotated[Coefficient, Field(le=1)]
 
 
 class OwnCurve(Entries):

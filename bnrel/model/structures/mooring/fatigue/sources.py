@@ -8,6 +8,7 @@ from pydantic import BeforeValidator, Field, model_validator
 from bnrel.arrays import Array
 from bnrel.errors import InputError
 from bnrel.model.entries import Duration, Entries, FileName, Positive, choice, varying
+from bnrel.model.quantities.terms import as_list
 from bnrel.model.quantities.units import FORCE, ONE
 from bnrel.model.structures.mooring.weather import Heading, Speed
 from bnrel.model.variables.reading import Variable
@@ -34,14 +35,10 @@ class Source(Protocol):
         """Each is said of the segment, after its name."""
 
 
-def _as_list(entry: Any) -> Any:
-    return entry if isinstance(entry, list | tuple) else [entry]
-
-
 class Record(Entries):
     """One sea state, with its ``share`` of the year or its ``time`` in one. Several files are runs of the same."""
 
-    file: Annotated[tuple[FileName, ...], BeforeValidator(_as_list), Field(min_length=1)]
+    file: Annotated[tuple[FileName, ...], BeforeValidator(as_list), Field(min_length=1)]
     share: Annotated[Positive, Field(le=1)] | None = None
     time: Duration | None = None
 
