@@ -8,13 +8,7 @@ import numpy as np
 from bnrel.arrays import Array
 from bnrel.compiler.build import beyond_the_record, described
 from bnrel.compiler.life.assumptions import assumptions_of
-from bnrel.compiler.life.checks import (
-    heights_at_failure,
-    refuse_impossible,
-    refuse_missing_runs,
-    refuse_undefined,
-    warnings_of,
-)
+from bnrel.compiler.life.checks import check_pilot, heights_at_failure, refuse_gaps, warnings_of
 from bnrel.compiler.life.errors import Share, part_risks, system_bounds, unseen
 from bnrel.compiler.life.layout import Layout
 from bnrel.compiler.life.main_run import histories_of, main_run
@@ -49,8 +43,7 @@ def build_life(problem: Problem, evidence: Sequence[str], asked: Collection[str]
     focus = [number for number, part in enumerate(setting.schedule.parts) if part in asked]
     pilot, layout, heights = _prepared(setting, focus, asked, rng, calls)
     tallies = main_run(setting, pilot, layout, focus, rng, calls)
-    for refuse in (refuse_undefined, refuse_missing_runs):
-        refuse(tallies.gaps, tallies.ends.sum(0), problem)
+    refuse_gaps(tallies.gaps, tallies.ends.sum(0), problem)
     calls.progress.stage("making the tables")
     by_part = histories_of(setting, tallies)
     compiled = Compiled(
@@ -68,9 +61,7 @@ def _prepared(
 ) -> tuple[Pilot, Layout, dict[str, float]]:
     """The pilot's lives are let go of, once they have given the layout and the wave heights at failure."""
     pilot = run_pilots(setting, focus, rng, calls.progress)
-    for lives in pilot.lives:
-        refuse_undefined(lives.gaps, lives.ends.sum(0), setting.space.problem)
-    refuse_impossible(pilot.lives, setting.space.findings)
+    check_pilot(pilot.lives)
     calls.progress.stage("choosing nodes")
     return pilot._replace(lives=()), layout_of(setting.space, pilot.lives, asked), heights_at_failure(pilot.lives)
 

@@ -10,7 +10,7 @@ from bnrel.compiler.life.main_run import WARNED_OF, worst_errors
 from bnrel.compiler.life.tallies import Tallies
 from bnrel.errors import InputError, listed
 from bnrel.figures import LEAST_PROBABILITY, percent, share
-from bnrel.model.findings import Findings, doubts_of_renewal
+from bnrel.model.findings import doubts_of_renewal
 from bnrel.model.problem import Problem
 from bnrel.simulation.checks import NOTABLE_WARNING, refuse_nan
 from bnrel.simulation.life.lives import Setting
@@ -22,19 +22,27 @@ ALL_BUT_NEVER = 1e-12
 MOST_LISTED = 8
 
 
-def refuse_undefined(gaps: Gaps, ends: Array, problem: Problem) -> None:
+def refuse_gaps(gaps: Gaps, ends: Array, problem: Problem) -> None:
     """``ends`` are the weights of failure in each year, and of survival."""
+    _refuse_undefined(gaps, ends, problem)
+    _refuse_missing_runs(gaps, ends, problem)
+
+
+def _refuse_undefined(gaps: Gaps, ends: Array, problem: Problem) -> None:
     whole = max(ends.sum() + sum(np.exp(each.log_weight) for each in gaps.undefined), TINY)
     undefined = [replace(each, log_weight=each.log_weight - np.log(whole)) for each in gaps.undefined]
     with np.errstate(divide="ignore"):
         refuse_nan(undefined, np.log(ends[:-1].sum() / whole), problem.units)
 
 
-def refuse_impossible(batches: Sequence[Lives], findings: Findings) -> None:
+def check_pilot(batches: Sequence[Lives]) -> None:
+    """Refuses a NaN, or impossible evidence, before any more lives are spent on it."""
+    space = batches[0].space
+    for lives in batches:
+        _refuse_undefined(lives.gaps, lives.ends.sum(0), space.problem)
     if not any(lives.ends.any() for lives in batches):
-        raise InputError(
-            f"evidence {quoted(list(findings.texts))} is impossible, or too rare for any simulated life to show it"
-        )
+        evidence = quoted(list(space.findings.texts))
+        raise InputError(f"evidence {evidence} is impossible, or too rare for any simulated life to show it")
 
 
 def heights_at_failure(batches: Sequence[Lives]) -> dict[str, float]:
@@ -44,8 +52,7 @@ def heights_at_failure(batches: Sequence[Lives]) -> dict[str, float]:
     for lives in batches if heights else ():
         for year in lives.years:
             failed = year.endings.take(year.endings.failed)
-            scores = space.weather(lives.weather[failed.weather], year.number, lives.draws, failed.life)
-            values = year.lasting.aged(year.number, year.number).under(scores, failed.specimen)
+            values = lives.values_at(year, failed)
             weights.append(lives.weight[failed.life] * failed.weight)
             for name, found in heights.items():
                 found.append(np.broadcast_to(values[name], len(failed.life)))
@@ -55,7 +62,7 @@ def heights_at_failure(batches: Sequence[Lives]) -> dict[str, float]:
     return {name: float(weighted_quantiles(np.concatenate(own), weight, half)) for name, own in heights.items()}
 
 
-def refuse_missing_runs(gaps: Gaps, ends: Array, problem: Problem) -> None:
+def _refuse_missing_runs(gaps: Gaps, ends: Array, problem: Problem) -> None:
     whole = ends.sum()
     allowed = NEGLIGIBLE_UNKNOWN * problem.target_error * np.maximum(ends[:-1], LEAST_PROBABILITY * whole)
     if (gaps.unknown > allowed).any():

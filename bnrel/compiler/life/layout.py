@@ -22,7 +22,6 @@ from bnrel.simulation.life.space import LifeSpace
 PERIODS = 5
 MOST_STANDING = 4  # states of ``losses``, besides failure
 MOST_IN_BACKBONE = 16_000  # entries of one table
-MOST_STATES_OF_PARENT = 24
 
 
 @dataclass(frozen=True, eq=False)

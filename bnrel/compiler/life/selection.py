@@ -7,7 +7,7 @@ import numpy as np
 
 from bnrel.arrays import Array
 from bnrel.compiler.life.census import Cases, Census, censuses
-from bnrel.compiler.life.layout import MOST_STATES_OF_PARENT, Layout
+from bnrel.compiler.life.layout import Layout
 from bnrel.compiler.life.scales import Sample, Scale, scale_of
 from bnrel.model.node_names import in_year
 from bnrel.model.problem import Problem
@@ -16,6 +16,7 @@ from bnrel.simulation.life.records import Lives
 from bnrel.simulation.life.space import LifeSpace, Pace
 
 MOST_IN_SLICE, MOST_LASTING = 30, 150  # variables and inspections that are nodes without being asked for
+MOST_STATES_OF_PARENT = 24
 NEGLIGIBLE_NAN = 1e-9  # a variable that is NaN more often, where nothing uses it, is no node
 
 

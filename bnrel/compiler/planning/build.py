@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bnrel.arrays import Array
-from bnrel.compiler.life.checks import refuse_missing_runs, refuse_undefined
+from bnrel.compiler.life.checks import refuse_gaps
 from bnrel.compiler.life.errors import system_risks, unseen
 from bnrel.compiler.life.main_run import WARNED_OF
 from bnrel.compiler.planning.chain import chain_of
@@ -91,8 +91,7 @@ class Planner:
         outset, setting = self.outset, self.outset.under(strategy)
         sampling = sampling or outset.sampling_for(setting)
         trial = run_trial(outset, setting, sampling, is_screening)
-        for refuse in (refuse_undefined, refuse_missing_runs):
-            refuse(trial.gaps, trial.ends.sum(0), self.problem)
+        refuse_gaps(trial.gaps, trial.ends.sum(0), self.problem)
         costs = costs_of(trial, outset.upkeep)
         if not trial.ends[:, :-1].any():
             costs = costs._replace(error=costs.error + outset.upkeep.problem.failure_cost * unseen(trial))

@@ -47,20 +47,14 @@ class Outcomes:
         return np.column_stack([-np.diff(beyond, axis=1, prepend=1.0, append=0.0) * ~is_lost, is_lost])
 
 
-def values_in(lives: Lives, number: int) -> Values:
-    """Of the endings of a year."""
-    year = lives.years[number - 1]
-    weather = lives.space.weather(lives.weather[year.endings.weather], number, lives.draws, year.endings.life)
-    return year.lasting.aged(number, number).under(weather, year.endings.specimen)
-
-
 def outcomes_of(outset: Outset, count: int) -> dict[str, Outcomes]:
     """By check, at the end of the year ``now``. The edges are chosen from so many lives."""
-    upkeep, year = outset.upkeep, outset.upkeep.horizon.now
+    upkeep = outset.upkeep
     gauged = [check for check in upkeep.checks if check.gauging]
 
     def weights_and_values(lives: Lives) -> Array:
-        endings, values = lives.years[year - 1].endings, values_in(lives, year)
+        year = lives.years[upkeep.horizon.now - 1]
+        endings, values = year.endings, lives.values_at(year, year.endings)
         return np.array([lives.weight[endings.life] * endings.weight, *(indication(check, values) for check in gauged)])
 
     weight, *values = np.hstack(

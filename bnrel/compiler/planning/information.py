@@ -13,9 +13,9 @@ from typing import NamedTuple
 import numpy as np
 
 from bnrel.arrays import TINY, Array, fractions
-from bnrel.compiler.life.checks import refuse_missing_runs, refuse_undefined
+from bnrel.compiler.life.checks import refuse_gaps
 from bnrel.compiler.life.main_run import MOST_GROWTH, fewest_lives, most_lives
-from bnrel.compiler.planning.findings import outcomes_of, values_in
+from bnrel.compiler.planning.findings import outcomes_of
 from bnrel.compiler.planning.outset import Outset, horizon_after, outset_of, planning_of
 from bnrel.errors import InputError
 from bnrel.model.planning.horizon import Horizon
@@ -59,10 +59,10 @@ def build_decisions(problem: Problem, evidence: Sequence[str], year: int | None,
     outset = outset_of(problem, evidence, Horizon(year, year, year, after.years), False, progress)
     valuation = Valuation(replace(outset, upkeep=replace(outset.upkeep, suspect_share=SUSPECT_SHARE)))
     decisions, ratio = valuation.decisions()
-    warnings = [f"the values have {ratio:.1f} times the error that was asked for; max_samples allows more"] * (
-        ratio > 1
-    )
-    return Decisions(year, decisions, (*outset.assumptions, CONVENTION), (*outset.warnings, *warnings))
+    warnings = outset.warnings
+    if ratio > 1:
+        warnings += (f"the values have {ratio:.1f} times the error that was asked for; max_samples allows more",)
+    return Decisions(year, decisions, (*outset.assumptions, CONVENTION), warnings)
 
 
 class Valuation:
@@ -93,12 +93,8 @@ class Valuation:
                 on_progress(1)
             found = [self._decision(each, kept[each.name], renewed.get(each.name, kept[each.name])) for each in checks]
             scale = max(max(value, each.inspection_cost) for each, value in found) + TINY
-            ratio = (
-                max(each.error * (each.item in items) for each, _ in found)
-                / STUDENT_95
-                / scale
-                / (OF_VALUE * self.problem.target_error)
-            )
+            error = max(each.error * (each.item in items) for each, _ in found) / STUDENT_95
+            ratio = error / scale / (OF_VALUE * self.problem.target_error)
             if ratio <= 1 or (done := done + count) >= most:
                 return tuple(each for each, _ in found), ratio
             count = max(min(round(done * (min(ratio**2, MOST_GROWTH) - 1)), most - done), self.fewest // 2)
@@ -107,15 +103,14 @@ class Valuation:
         """So many more lives, in which the ``item`` is made new."""
         setting = self.outset.under(Strategy(replacements=frozenset([(item, self.year)] if item else [])))
         for batch, ends, gaps in simulate(setting, self.outset.sampling, count, partial(self._counted, item), rng):
-            for refuse in (refuse_undefined, refuse_missing_runs):
-                refuse(gaps, ends, self.problem)
+            refuse_gaps(gaps, ends, self.problem)
             sums |= {name: sums.get(name, 0.0) + own for name, own in batch.items()}
 
     def _counted(self, item: str | None, lives: Lives) -> tuple[Mapping[str, Array], Array, Gaps]:
         outcomes, endings = np.eye(len(lives.years) + 1)[:, self.year :], lives.years[self.year - 1].endings
         weights = lives.followed_back(outcomes[:-1], outcomes[-1])[self.year - 1]
         weights = np.column_stack([weights, self._later_replacements(lives, item)])
-        values, found = values_in(lives, self.year), {}
+        values, found = lives.values_at(lives.years[self.year - 1], endings), {}
         replicates = [lives.replicate[endings.life] == i for i in range(REPLICATES)]
         for check in self.upkeep.checks:
             if item in (None, check.item):

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from bnrel.compiler.life.assumptions import assumptions_of
-from bnrel.compiler.life.checks import refuse_impossible, refuse_undefined
+from bnrel.compiler.life.checks import check_pilot
 from bnrel.errors import InputError
 from bnrel.model.findings import Findings, read_findings
 from bnrel.model.node_names import SYSTEM
@@ -104,13 +104,10 @@ def outset_of(
     upkeep = Upkeep(planning, horizon, problem.components, items, strategy, wide_suspects(space, items))
     setting = Setting(space, Schedule(problem, findings), updating(space, rng), upkeep, LEAST_SHARE_AT_FIRST)
     parts = range(len(setting.schedule.parts))
-    limit_states = (
-        parts[len(problem.components) :] if len(parts) > 1 else ()
-    )  # a rare one may be all that a plan leaves
+    # A rare limit state may be all that a plan leaves.
+    limit_states = parts[len(problem.components) :] if len(parts) > 1 else ()
     pilot = run_pilots(setting, limit_states, rng, progress)
-    for lives in pilot.lives:
-        refuse_undefined(lives.gaps, lives.ends.sum(0), problem)
-    refuse_impossible(pilot.lives, findings)
+    check_pilot(pilot.lives)
     size = SAMPLE_IN_SEA if problem.storms else SAMPLE_OF_STRUCTURE if problem.structure else SAMPLE
     progress.stage("seeing how it fails")
     culprits = Culprits.joined(list(simulate(setting, pilot.plan, size, partial(culprits_of, setting), rng)))

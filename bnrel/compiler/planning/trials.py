@@ -7,12 +7,7 @@ import numpy as np
 
 from bnrel.arrays import TINY, Array
 from bnrel.compiler.life.errors import Share, system_risks
-from bnrel.compiler.life.main_run import (
-    LEAST_GROWTH,
-    MOST_GROWTH,
-    fewest_lives,
-    most_lives,
-)
+from bnrel.compiler.life.main_run import LEAST_GROWTH, MOST_GROWTH, fewest_lives, most_lives
 from bnrel.compiler.life.tallies import WARNING_BITS
 from bnrel.compiler.planning.outset import Outset
 from bnrel.probability.replicates import REPLICATES, STUDENT_95

@@ -83,7 +83,7 @@ class Cascades:
 
     def stages(self, roots: Twigs, known_at_first: Array) -> Iterator[Stage]:
         children, known = roots.take(np.zeros(0, int)), known_at_first
-        for losses in range(roots.losses.min(initial=0), roots.lost.shape[1] + 1):
+        for losses in range(roots.lost.shape[1] + 1):
             twigs = Twigs.joined([roots.take(np.flatnonzero(roots.losses == losses)), children])
             if not len(twigs.root):
                 continue

@@ -14,7 +14,8 @@ from bnrel.simulation.life.great_loads import great_loads
 from bnrel.simulation.life.lives import Setting
 from bnrel.simulation.life.proposals import Member, Proposal
 from bnrel.simulation.life.rare_states import rare_states
-from bnrel.simulation.life.space import LifeSpace, Values
+from bnrel.simulation.life.space import LifeSpace
+from bnrel.simulation.life.trials import in_year
 from bnrel.simulation.life.weak_components import weak_components
 from bnrel.simulation.sampling.gaussian_mixture import GaussianMixture, fit_mixture
 from bnrel.simulation.sampling.markov_chains import Evaluation
@@ -41,7 +42,8 @@ class Hits(NamedTuple):
 def first_plan(setting: Setting, rng: np.random.Generator) -> Plan:
     space, problem = setting.space, setting.space.problem
     of_storms = alike_axes(space.yearly, problem.storms)[0]
-    lasting: list[Member] = [prior(), *_wide_lasting(space), *rare_states(space.stated, space.axis_names)]
+    prior = GaussianMixture.centred(0, (1.0,))  # a mixture along no dimension leaves them all standard normal
+    lasting: list[Member] = [prior, *_wide_lasting(space), *rare_states(space.stated, space.axis_names)]
     lasting += setting.updating.other_modes
     stormy = [_wide(of_storms, WIDE_STORMS), *rare_states(space.stated, space.yearly)]
     margins = [margin for term in problem.limit_states.values() for margin in branches_of(term)]
@@ -63,11 +65,6 @@ def first_plan(setting: Setting, rng: np.random.Generator) -> Plan:
         negligible=np.zeros(space.life.years),
         stakes=np.ones(len(problem.components) + 1),
     )
-
-
-def prior() -> GaussianMixture:
-    """A mixture along no dimension leaves them all standard normal."""
-    return GaussianMixture.centred(0, (1.0,))
 
 
 def _wide(axes: Array, stds: tuple[float, ...]) -> GaussianMixture:
@@ -114,8 +111,7 @@ def _searched(setting: Setting, margin: Term, year: int, rng: np.random.Generato
         normal, weather = np.zeros((len(points), space.dimensions)), np.zeros((len(points), len(space.yearly)))
         normal[:, axes], weather[:, weather_axes] = points[:, : len(axes)], points[:, len(axes) :]
         draws, _ = transport.forward(normal)
-        aged = Values(space, space.specimens(draws, year)).aged(year, year)
-        found = margin(aged.under(space.weather(weather, year, draws, np.arange(len(points)))))
+        found = margin(in_year(setting, draws, weather, year))
         found = np.nan_to_num(np.broadcast_to(found, len(points)), nan=-1.0)  # a NaN must be reported if it can happen
         return Evaluation(found.clip(-LARGEST_MARGIN, LARGEST_MARGIN), np.zeros(len(points)))
 

@@ -118,8 +118,7 @@ def _adapted(
     count, years = len(aims.shares), np.arange(1, setting.space.life.years + 1)
     negligible = np.array([NEGLIGIBLE_SHARE * aims.totals[aims.years >= year].min() / count for year in years])
     plan = replace(plan, lasting=_lasting(start.lasting, batches, aims, rng), negligible=negligible)
-    totals = sum(lives.ends.sum(0) for lives in batches)
-    assert isinstance(totals, np.ndarray)
+    totals = np.sum([lives.ends.sum(0) for lives in batches], 0)
     of_failure = is_aimed_at(totals[:-1], totals.sum(), setting.least_share) / (totals[:-1] + TINY)
     values = [
         lives.followed_back(of_failure[:, None] + 1 / totals.sum(), np.array([1 / totals.sum()])) for lives in batches

@@ -82,7 +82,9 @@ class Losses(Rows):
 
 
 class Year(NamedTuple):
-    """Attributes
+    """One year of a batch.
+
+    Attributes
     ----------
     lasting
         The values of its specimens.
@@ -140,6 +142,11 @@ class Lives:
 
     def __len__(self) -> int:
         return len(self.weight)
+
+    def values_at(self, year: Year, endings: Endings) -> Values:
+        """Of the variables, at some of a year's endings."""
+        weather = self.space.weather(self.weather[endings.weather], year.number, self.draws, endings.life)
+        return year.lasting.aged(year.number, year.number).under(weather, endings.specimen)
 
     def followed_back(self, of_failure: Array, of_survival: Array) -> list[Array]:
         """For each year's endings, the weighted value of all the lives that pass through each, (endings, values).

@@ -37,12 +37,11 @@ class Schedule:
         assert problem.life
         years, self.findings = problem.life.years, findings
         self.parts = (*problem.components, *problem.limit_states)
-        self.removed, replaced, self.failed, self.safe = np.zeros((4, years + 1, len(self.parts)), bool)
+        self.removed, self.replaced, self.failed, self.safe = np.zeros((4, years + 1, len(self.parts)), bool)
         self.removed[1] = np.isin(self.parts, problem.structure.removed if problem.structure else ())
-        for mask, done in ((self.removed, findings.removed), (replaced, findings.replaced)):
+        for mask, done in ((self.removed, findings.removed), (self.replaced, findings.replaced)):
             for each in done:
                 mask[each.year, self.parts.index(each.name)] = True
-        self.replaced = replaced
         self.safe_until = max((each.year - 1 for each in findings.gauged), default=0)
         self.failed_by = years + 1
         self._enter_states()
@@ -53,7 +52,7 @@ class Schedule:
             problem.structure and problem.structure.repair is not None
         )
         for year in range(years - 1, 0, -1):
-            self.must_hold[year] |= self.must_hold[year + 1] & ~replaced[year] & ~is_repaired
+            self.must_hold[year] |= self.must_hold[year + 1] & ~self.replaced[year] & ~is_repaired
         self.last_year = max((each.year for each in (*findings.states, *findings.gauged)), default=0)
 
     def _enter_states(self) -> None:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from bnrel.arrays import Array, equal_shares, fractions, log_sum, scaled_weights
+from bnrel.arrays import Array, equal_shares, fractions, log_sum, normalised_weights
 from bnrel.simulation.cascade.branches import State
 from bnrel.simulation.life.lives import Setting
 from bnrel.simulation.life.space import Values
@@ -41,7 +41,7 @@ def intact(setting: Setting, values: Values, count: int) -> tuple[Array, State |
 
 
 def tempered(log_weight: Array) -> Array:
-    return fractions(scaled_weights(tempering_power(log_weight, FIT_POINTS, most=1.0) * log_weight))
+    return normalised_weights(tempering_power(log_weight, FIT_POINTS, most=1.0) * log_weight)
 
 
 def fitted(axes: Array, normal: Array, weight: Array) -> GaussianMixture:

@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bnrel.arrays import Array, effective_size, fractions, log_sum, scaled_weights, systematic_counts
+from bnrel.arrays import Array, effective_size, log_sum, normalised_weights, systematic_counts
 from bnrel.errors import InputError, listed
 from bnrel.simulation.life.likelihood import COMMON, Likelihood, checked_detection
 from bnrel.simulation.life.other_modes import IN_RARE_STATES, other_modes
@@ -68,7 +68,7 @@ def updating(space: LifeSpace, rng: np.random.Generator) -> Updating:
     draws, log_weight = Updating(likelihood, transport).at(rng.standard_normal((TRIAL_DRAWS, space.dimensions)))
     if log_weight.max() == -np.inf:
         raise InputError(f"evidence {quoted([each.text for each in likelihood.findings])} is impossible, or all but so")
-    weight = fractions(scaled_weights(log_weight))
+    weight = normalised_weights(log_weight)
     share = effective_size(weight) / TRIAL_DRAWS
     oversampling = 1 if share > GOOD_SHARE else min(math.ceil(1 / share), MOST_OVERSAMPLING)
     log_scale = float(log_sum(log_weight)) - math.log(TRIAL_DRAWS)
@@ -111,7 +111,7 @@ class Chains:
                 break
             rise = tempering_power(total, CHAINS / TEMPERING_LOSS, most=1 - self.power)
             self.power += rise
-            counts = systematic_counts(CHAINS * fractions(scaled_weights(rise * total)), self.rng.random())
+            counts = systematic_counts(CHAINS * normalised_weights(rise * total), self.rng.random())
             self._refit(np.repeat(self.at.draws, counts, 0))
             self._sweeps(SWEEPS)
         self._refit(self.at.draws)

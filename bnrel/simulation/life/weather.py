@@ -37,7 +37,7 @@ class Weather:
     def __init__(self, proposal: Proposal, first: Array, years: int, is_shared: bool, rng: np.random.Generator) -> None:
         """``first``, (replicates, lives, storms, dimensions + 1), are standard normals for the first generation."""
         _, lives, self.storms, columns = first.shape
-        self.proposal, self.is_shared, self.rng, self.dimensions = proposal, is_shared, rng, columns - 1
+        self.proposal, self.rng, self.dimensions = proposal, rng, columns - 1
         wanted = max(lives * max(self.dimensions, 1) / SHARERS, FEWEST_IN_POOL)
         self._size = min(2 ** round(math.log2(wanted)), lives) if is_shared else lives
         self._pool = REPLICATES * self._size

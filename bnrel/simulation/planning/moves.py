@@ -113,10 +113,8 @@ class Moves:
 
     def of_replacements(self, strategy: Strategy) -> Iterator[Strategy]:
         """One more, one fewer, or one in another year."""
-        years, kept = (
-            range(self.upkeep.horizon.first_repair, self.upkeep.horizon.years),
-            self.upkeep.strategy.replacements,
-        )
+        years = range(self.upkeep.horizon.first_repair, self.upkeep.horizon.years)
+        kept = self.upkeep.strategy.replacements
         for name in self.shares:
             own = sorted(year for item, year in strategy.replacements - kept if item == name)
             changes = [{year} for year in years]
