@@ -1,4 +1,7 @@
-"""Plots. Each takes a matplotlib Axes as ``ax``, or makes one, and returns it."""
+"""Plots. Each takes a matplotlib Axes as ``ax``, or makes one, and returns it.
+
+A plot of a network's answer first asks the network for it, which refines it, or warns, where the answer is rough.
+"""
 
 from collections.abc import Mapping
 
@@ -42,7 +45,7 @@ def fragility(network: Network, node: str, *more: str | Axes, ax: Axes | None = 
     given = [each for each in (*more, ax) if each is not None and not isinstance(each, str)]
     if len(others) > 1 or len(given) > 1:
         raise InputError("a fragility is plotted against one node or two, on one Axes")
-    network.fragility(node, *others)  # which refines it, or warns, where the points are rough
+    network.fragility(node, *others)
     posterior, ax = posterior_of(network), given[0] if given else None
     if others:
         return fragilities.surface(posterior, node, others[0], ax)
@@ -51,6 +54,7 @@ def fragility(network: Network, node: str, *more: str | Axes, ax: Axes | None = 
 
 def polar_fragility(network: Network, node: str = "heading", ax: Axes | None = None) -> Axes:
     """The failure probability by the heading towards which the load pushes. An Axes that is given must be polar."""
+    network.fragility(node)
     return fragilities.polar(posterior_of(network), node, ax)
 
 
@@ -61,11 +65,14 @@ def posterior(network: Network, node: str, ax: Axes | None = None) -> Axes:
 
 def scenarios(network: Network, ax: Axes | None = None, *, count: int = scenario_tree.SCENARIOS) -> Axes:
     """The likeliest failure scenarios as a tree. A branch is as thick as its share of the failures."""
+    network.scenarios()
     return scenario_tree.tree(posterior_of(network), ax, count)
 
 
 def importance(network: Network, ax: Axes | None = None, *, count: int = 12) -> Axes:
     """Each component's share of the failures as the first to go; without a structure, the design point's factors."""
+    if posterior_of(network).compiled.has_structure:
+        network.importance()
     return rankings.importance_bars(posterior_of(network), ax, count)
 
 

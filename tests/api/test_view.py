@@ -3,6 +3,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from matplotlib.figure import Figure
 from scipy import stats
 from scipy.integrate import quad
 from scipy.special import ndtr
@@ -85,6 +86,16 @@ def test_shares_of_the_failure_are_checked_apart_from_the_failure_itself(pair):
     view = bnrel.Network(replace(pair._compiled, nodes=nodes, target_error=0.04)).given("load > 40")
     with pytest.warns(bnrel.BnrelWarning, match="step_1 may be more than 20% off"):
         view.importance()
+    with pytest.warns(bnrel.BnrelWarning, match="step_1 may be more than 20% off"):
+        bnrel.plot.importance(view, Figure().subplots())
+
+
+def test_a_plot_of_the_shares_is_refined_as_their_table_is():
+    springs = {"a": SPRING, "b": {"stiffness": 100, "capacity": normal(80, 15)}}
+    structure = {"type": "springs", "load": normal(110, 20), "components": springs, "fails_when": {"failed": 1}}
+    view = compiled(structure=structure).given("load = 90 +- 1")
+    bars = bnrel.plot.importance(view, Figure().subplots()).patches
+    assert [bar.get_width() for bar in bars] == pytest.approx(100 * view.importance()["share"][["a", "b"]].to_numpy())
 
 
 def test_sensitivity_under_evidence_that_leaves_few_bins():
