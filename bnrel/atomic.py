@@ -18,11 +18,11 @@ def check_writable(path: Path) -> None:
         raise InputError(f"{path}: cannot be written: the folder {path.parent} does not exist")
 
 
-def check_outputs(paths: list[Path], source: Path) -> None:
-    """Refuse outputs that would overwrite their source or one another."""
+def check_outputs(paths: list[Path], *sources: Path) -> None:
+    """Refuse outputs that would overwrite their sources or one another."""
     for i, path in enumerate(paths):
         check_writable(path)
-        if path.resolve() in [other.resolve() for other in (source, *paths[:i])]:
+        if path.resolve() in [other.resolve() for other in (*sources, *paths[:i])]:
             raise InputError(f"{path}: writing it would overwrite the input or another output")
 
 

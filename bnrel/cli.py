@@ -88,7 +88,7 @@ def run(
     from bnrel.formats.exports import check_export
     from bnrel.views.report.page import check_report
 
-    check_outputs([path for path in (export, save, report) if path], file)
+    check_outputs([path for path in (export, save, report) if path], file, *surveys or ())
     if export:
         check_export(export)
     if report:
@@ -162,7 +162,7 @@ def plan(
     from bnrel.views.report.page import check_report
 
     if report:
-        check_outputs([report], file)
+        check_outputs([report], file, *surveys or ())
         check_report(report)
     found = bnrel.plan(model, given=_evidence(given, surveys), search=search)
     if as_json:
@@ -201,7 +201,7 @@ def next_inspection(
 
     if export:
         check_diagram(export)
-        check_outputs([export], file)
+        check_outputs([export], file, *surveys or ())
     elif inspection:
         raise InputError("--inspection goes with --export")
     if (planning := checked_model(model).problem.plan) and inspection and inspection not in planning.checks:

@@ -80,3 +80,13 @@ def test_an_example_is_copied_with_its_files_and_overwrites_nothing(command, tmp
     status, _, error = command("example", "volturnus_sea", "--to", tmp_path)
     assert (status, (tmp_path / "volturnus.dat").read_text()) == (2, "mine")
     assert "is there already" in error
+
+
+@pytest.mark.parametrize("name", ["run", "plan"])
+def test_a_report_does_not_overwrite_a_survey(command, tmp_path, name):
+    (model := tmp_path / "life.yaml").write_text(
+        "{life: 2 years, variables: {r: {dist: normal, mean: 3, std: 1}}, limit_states: {g: r - year}}"
+    )
+    (survey := tmp_path / "survey.csv").write_text(findings := "year,measured,value,error\n1,r,3,1\n")
+    status, _, error = command(name, model, "--survey", survey, "--report", survey)
+    assert (survey.read_text(), status, "overwrite the input" in error) == (findings, 2, True)
