@@ -82,7 +82,7 @@ class Refiner:
                 with progress_bar(self.progress) as bar:
                     compiled = build_life(self.problem, *key, Calls(cache=self.cache, progress=bar))
             self._lives[key] = Posterior.of(
-                replace(compiled, inputs=original.inputs, recipe=original.recipe, given=key[0])
+                replace(compiled, inputs=original.inputs, recipe=original.recipe, origin=original.origin, given=key[0])
             )
             if len(self._lives) > MOST_KEPT:
                 del self._lives[next(iter(self._lives))]

@@ -204,3 +204,10 @@ def test_a_component_that_is_known_to_be_out_has_no_annual_figure(network):
     assert table["upper"][2] == 0
     assert table["annual"][3:].isna().all()
     assert removed["annual"].isna().tolist() == [False, True, True, True, True, True]
+
+
+def test_a_life_that_was_compiled_with_evidence_is_saved_with_its_checksums(tmp_path):
+    model = {"life": "2 years", "variables": {"r": lognormal(3, 0.3)}, "limit_states": {"g": "r - year"}}
+    (tmp_path / "life.yaml").write_text(as_yaml(model))
+    bnrel.compile(tmp_path / "life.yaml", given=["r = 3 +- 1"]).save(tmp_path / "life.bnrel")
+    assert list(bnrel.load(tmp_path / "life.bnrel")._compiled.origin.checksums) == ["life.yaml"]
