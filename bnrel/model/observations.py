@@ -22,7 +22,8 @@ from bnrel.model.variables.distributions import Distribution
 from bnrel.model.variables.reading import in_order
 from bnrel.probability.laws import Law
 from bnrel.probability.normal import log_normal_mass
-from bnrel.probability.updating import GRID_POINTS, Conditional, posterior
+from bnrel.probability.posterior_grid import GRID_POINTS
+from bnrel.probability.updating import Conditional, posterior
 
 HALF_WIDTH = 1e-7  # relative: the probability of so narrow a range stands for the density at a value
 SIZE_OF_ZERO = 1e-3
@@ -50,14 +51,20 @@ def updated(problem: Problem, observations: Mapping[str, Sequence[Any]]) -> Prob
     graph = nx.Graph()  # joins the parameters that must be updated together
     for datum in data:
         nx.add_path(graph, [name for name in datum.needs if name in problem.random])
-    variables = dict(problem.variables)
+    variables, warnings = dict(problem.variables), list(problem.warnings)
     for group in nx.connected_components(graph):
         priors = {name: distribution for name, distribution in problem.random.items() if name in group}
         with within("observations"):
-            variables |= _posteriors(problem, priors, [datum for datum in data if group.intersection(datum.needs)])
+            chain = _posteriors(problem, priors, [datum for datum in data if group.intersection(datum.needs)])
+        variables |= {name: _distribution(priors[name], conditional) for name, conditional in chain.items()}
+        if not chain[next(iter(priors))].grid.is_sound:
+            warnings.append(
+                f"observations: they confine {', '.join(priors)} to so thin and curved a ridge that the posterior may "
+                "be far off; make what they measure a parameter of its own"
+            )
     note = f"{len(data)} observations have updated {', '.join(graph)}; each is taken as an independent draw."
     ordered = {name: variables[name] for name in in_order(variables, variables)}
-    return replace(problem, variables=ordered, notes=(*problem.notes, note))
+    return replace(problem, variables=ordered, notes=(*problem.notes, note), warnings=tuple(warnings))
 
 
 def _datum(problem: Problem, name: str, row: Any) -> Datum:
@@ -110,7 +117,7 @@ def _unknown_ancestors(problem: Problem, distribution: Distribution, known: Valu
     return tuple(name for name in problem.variables if name in found)
 
 
-def _posteriors(problem: Problem, priors: Mapping[str, Distribution], data: list[Datum]) -> dict[str, Distribution]:
+def _posteriors(problem: Problem, priors: Mapping[str, Distribution], data: list[Datum]) -> dict[str, Conditional]:
     if len(priors) not in GRID_POINTS:
         raise InputError(
             f"at most {max(GRID_POINTS)} parameters can be updated together, and these bear on {', '.join(priors)}"
@@ -120,8 +127,7 @@ def _posteriors(problem: Problem, priors: Mapping[str, Distribution], data: list
         if is_correlated or prior.is_categorical or set(prior.names) - problem.constants.keys():
             raise InputError(f"to be updated, {name} must be continuous, uncorrelated and of constant parameters")
     laws = {name: prior.law(problem.constants) for name, prior in priors.items()}
-    chain = posterior(laws, partial(_log_likelihoods, problem, data))
-    return {name: _distribution(priors[name], conditional) for name, conditional in chain.items()}
+    return posterior(laws, partial(_log_likelihoods, problem, data))
 
 
 def _log_likelihoods(problem: Problem, data: list[Datum], parameters: Values) -> Iterator[Array]:

@@ -1,8 +1,7 @@
 """Bayesian updating of a few parameters, by integrating their posterior on a grid of their prior normal scores.
 
-The grid is narrowed until the posterior fills it, and the result converges as it is refined. The posterior is then
-written as a chain of conditional distributions, each parameter given those before it (Rosenblatt 1952). Each is a
-table that maps the posterior's normal score to the prior's, so the tails stay accurate.
+The posterior is written as a chain of conditional distributions, each parameter given those before it (Rosenblatt
+1952). Each is a table that maps the posterior's normal score to the prior's, so the tails stay accurate.
 """
 
 import itertools
@@ -17,12 +16,8 @@ from scipy.interpolate import CubicSpline
 from bnrel.arrays import Array, midpoints
 from bnrel.errors import InputError
 from bnrel.probability.laws import Law
+from bnrel.probability.posterior_grid import REACH, Grid, filled_grid
 
-GRID_POINTS = {1: 401, 2: 121, 3: 49, 4: 25}  # along each of so many parameters that are updated together
-FIRST_RANGE = (-12, 12)  # of the prior's scores
-MAX_NARROWINGS = 12
-FILLED = 0.7  # of the grid along every axis: narrowing further would gain little
-REACH = 45.0  # how far below its peak the log-posterior is followed
 FURTHEST_PEAK = 7  # a posterior beyond this score of its prior suggests a wrong unit
 LOWEST_LOG, LOWEST_IN_ROW = -600.0, -3 * REACH  # below the peak, so that nothing underflows and splines do not ring
 
@@ -68,18 +63,21 @@ class Updated:
 
 @dataclass(frozen=True)
 class Conditional:
-    """One parameter's posterior, given the ``earlier`` ones, whose prior scores are the ``axes`` of the table."""
+    """One parameter's posterior, given the ``earlier`` ones, which have the first of the ``grid``'s axes."""
 
     prior: Law
     earlier: Mapping[str, Law]
-    axes: Sequence[Array]
+    grid: Grid
     table: Array
 
     def law(self, values: Sequence[Array]) -> Law:
         """At the earlier parameters' values, by multilinear interpolation."""
-        places = []
-        for prior, value, axis in zip(self.earlier.values(), values, self.axes, strict=True):
-            place = np.interp(prior.score(value), axis, np.arange(len(axis)))
+        places, coordinates = [], list[Array]()
+        for k, (prior, value) in enumerate(zip(self.earlier.values(), values, strict=True)):
+            axis, row = self.grid.axes[k], self.grid.factor[k]
+            by_earlier = self.grid.centre[k] + sum(slope * own for slope, own in zip(row, coordinates, strict=False))
+            coordinates.append(np.clip((prior.score(value) - by_earlier) / row[k], axis[0], axis[-1]))
+            place = np.interp(coordinates[-1], axis, np.arange(len(axis)))
             places.append(np.clip(place, 0, len(axis) - INSIDE_LAST_STEP))
         corners = []
         for sides in itertools.product((0, 1), repeat=len(places)):
@@ -91,44 +89,26 @@ class Conditional:
 
 def posterior(priors: Mapping[str, Law], log_likelihood: LogLikelihood) -> dict[str, Conditional]:
     """Of parameters whose priors are independent."""
-    axes, log_density = _narrowed_grid(priors, log_likelihood)
-    peak = np.unravel_index(log_density.argmax(), log_density.shape)
-    for name, axis, place in zip(priors, axes, peak, strict=True):
-        if abs(axis[place]) > FURTHEST_PEAK:
+
+    def log_posterior(scores: Array) -> Array:
+        parameters = {name: prior.value(own) for (name, prior), own in zip(priors.items(), scores, strict=True)}
+        return np.asarray(sum(log_likelihood(parameters), -(scores**2).sum(0) / 2))
+
+    grid = filled_grid(log_posterior, len(priors))
+    if grid.log_density.max() == -np.inf:
+        raise InputError(f"impossible: no values of {', '.join(priors)} could have given them")
+    for name, score in zip(priors, grid.peak, strict=True):
+        if abs(score) > FURTHEST_PEAK:
             raise InputError(f"they lie far outside the prior of {name}; check their units, or widen that prior")
-    log_density = np.maximum(log_density - log_density.max(), LOWEST_LOG)
+    log_density = np.maximum(grid.log_density - grid.log_density.max(), LOWEST_LOG)
     chain: dict[str, Conditional] = {}
     for k, (name, prior) in enumerate(priors.items()):
         without_later = special.logsumexp(log_density, tuple(range(k + 1, len(priors))))
-        earlier = {other: priors[other] for other in chain}
-        chain[name] = Conditional(prior, earlier, axes[:k], _quantiles(without_later, axes[k]))
+        *earlier, _ = np.meshgrid(*grid.axes[:k], SCORES, indexing="ij", sparse=True)
+        coordinates = [*earlier, _quantiles(without_later, grid.axes[k])]
+        table = grid.centre[k] + sum(slope * own for slope, own in zip(grid.factor[k], coordinates, strict=False))
+        chain[name] = Conditional(prior, {other: priors[other] for other in chain}, grid, table)
     return chain
-
-
-def _narrowed_grid(priors: Mapping[str, Law], log_likelihood: LogLikelihood) -> tuple[list[Array], Array]:
-    """The grid's axes, and the log-posterior on it."""
-    points = GRID_POINTS[len(priors)]
-    axes = [np.linspace(*FIRST_RANGE, points) for _ in priors]
-    for _ in range(MAX_NARROWINGS):
-        log_density = _log_posterior(priors, log_likelihood, axes)
-        if log_density.max() == -np.inf:
-            raise InputError(f"impossible: no values of {', '.join(priors)} could have given them")
-        near_peak = np.argwhere(log_density > log_density.max() - REACH)
-        first = np.maximum(near_peak.min(0) - 1, 0)
-        last = np.minimum(near_peak.max(0) + 1, points - 1)
-        if (last - first).min() > FILLED * points:
-            break
-        axes = [np.linspace(axis[a], axis[b], points) for axis, a, b in zip(axes, first, last, strict=True)]
-    return axes, log_density
-
-
-def _log_posterior(priors: Mapping[str, Law], log_likelihood: LogLikelihood, axes: list[Array]) -> Array:
-    scores = [grid.ravel() for grid in np.meshgrid(*axes, indexing="ij")]
-    parameters = {name: prior.value(own) for (name, prior), own in zip(priors.items(), scores, strict=True)}
-    total = -np.sum(np.square(scores), axis=0) / 2
-    for term in log_likelihood(parameters):
-        total += term
-    return total.reshape([len(axis) for axis in axes])
 
 
 def _quantiles(log_density: Array, axis: Array) -> Array:
