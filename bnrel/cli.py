@@ -88,7 +88,7 @@ def run(
     from bnrel.formats.exports import check_export
     from bnrel.views.report.page import check_report
 
-    check_outputs([path for path in (export, save, report) if path], file, *surveys or ())
+    check_outputs([path for path in (export, save, report) if path], *_inputs(file, model, surveys))
     if export:
         check_export(export)
     if report:
@@ -162,7 +162,7 @@ def plan(
     from bnrel.views.report.page import check_report
 
     if report:
-        check_outputs([report], file, *surveys or ())
+        check_outputs([report], *_inputs(file, model, surveys))
         check_report(report)
     found = bnrel.plan(model, given=_evidence(given, surveys), search=search)
     if as_json:
@@ -201,7 +201,7 @@ def next_inspection(
 
     if export:
         check_diagram(export)
-        check_outputs([export], file, *surveys or ())
+        check_outputs([export], *_inputs(file, model, surveys))
     elif inspection:
         raise InputError("--inspection goes with --export")
     if (planning := checked_model(model).problem.plan) and inspection and inspection not in planning.checks:
@@ -314,6 +314,14 @@ def example(
 
 def _public(record: Any) -> dict[str, Any]:
     return {name: value for name, value in vars(record).items() if not name.startswith("_")}
+
+
+def _inputs(file: Path, model: "bnrel.Model | None", surveys: list[Path] | None) -> list[Path]:
+    """Every file that a command reads."""
+    from bnrel.api.model import checked_model
+
+    named = checked_model(model).copies if model else ()
+    return [file, *(file.parent / name for name in named), *(surveys or ())]
 
 
 def _evidence(given: list[str] | None, surveys: list[Path] | None) -> list[str]:

@@ -1,3 +1,4 @@
+import gzip
 import json
 import subprocess
 import sys
@@ -90,3 +91,14 @@ def test_a_report_does_not_overwrite_a_survey(command, tmp_path, name):
     (survey := tmp_path / "survey.csv").write_text(findings := "year,measured,value,error\n1,r,3,1\n")
     status, _, error = command(name, model, "--survey", survey, "--report", survey)
     assert (survey.read_text(), status, "overwrite the input" in error) == (findings, 2, True)
+
+
+def test_a_report_does_not_overwrite_a_file_that_the_model_reads(command, tmp_path):
+    command("example", "volturnus_sea", "--to", tmp_path)
+    (model := tmp_path / "sea.yaml").write_text(
+        "{variables: {hs: {metocean: record.csv, storms: true}}, limit_states: {g: 20 m - hs}}"
+    )
+    (record := tmp_path / "record.csv").write_bytes(gzip.decompress((tmp_path / "made_up_site.csv.gz").read_bytes()))
+    before = record.read_bytes()
+    status, _, error = command("run", model, "--report", record)
+    assert (record.read_bytes() == before, status, "overwrite the input" in error) == (True, 2, True)
