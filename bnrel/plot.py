@@ -59,7 +59,9 @@ def polar_fragility(network: Network, node: str = "heading", ax: Axes | None = N
 
 
 def posterior(network: Network, node: str, ax: Axes | None = None) -> Axes:
-    """A node's distribution before and after the network's evidence."""
+    """A node's distribution before and after the network's evidence. In a life, only after."""
+    if isinstance(network, LifeNetwork):
+        return distributions.prior_and_posterior(*with_node(network, node, None), ax)
     return distributions.prior_and_posterior(posterior_of(network, node), node, ax)
 
 
@@ -85,6 +87,7 @@ def life(
     label: str | None = None,
 ) -> Axes:
     """The annual failure probability in each year, with its 95% band, any target, and the times of the inspections."""
+    label = label or (component and f"{component}, with its 95% band")
     return lives.annual(life_of(network), network.life(component), ax, target, label)
 
 

@@ -138,6 +138,10 @@ def test_the_plots_show_the_target_the_inspections_and_the_measurements(network,
     ax = plot.deterioration(measured, "a_left")
     assert ax.lines[0].get_ydata()[2] == pytest.approx(measured.moments("a_left", 3)[0], abs=0.01)
     assert ax.containers[0][0].get_xydata().tolist() == [[3, 0.8]]
+    assert "[]" not in ax.get_ylabel()
+    for own, label in ((network, "prior"), (measured, "posterior")):
+        assert plot.posterior(own, "site").get_legend_handles_labels()[1] == [label]
+    assert plot.life(network, component="a").get_legend_handles_labels()[1] == ["a, with its 95% band"]
 
 
 def test_the_command_line(command, tmp_path):

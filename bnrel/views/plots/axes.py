@@ -46,6 +46,11 @@ def axes_or_new(ax: Axes | None, size: tuple[float, float] = SIZE, projection: s
     return ax
 
 
+def with_unit(name: str, symbol: str) -> str:
+    """An axis's label."""
+    return literal(f"{name} [{symbol}]" if symbol else name)
+
+
 def literal(text: str) -> str:
     """A user's text, kept from being read as mathematics."""
     return text.replace("$", r"\$")

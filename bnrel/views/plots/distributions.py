@@ -8,7 +8,7 @@ from bnrel.inference.posterior import Posterior
 from bnrel.inference.questions.marginals import state_probabilities
 from bnrel.tables.bins import Bins
 from bnrel.views.histogram import histogram
-from bnrel.views.plots.axes import GREY, RED, SMALL, Axes, axes_or_new, literal, log_range
+from bnrel.views.plots.axes import GREY, RED, SMALL, Axes, axes_or_new, literal, log_range, with_unit
 
 COLOURS = {"prior": GREY, "posterior": RED}
 MOST_STATES = 12
@@ -20,9 +20,10 @@ RESOLUTION = 150  # the most steps of a density
 
 def prior_and_posterior(posterior: Posterior, name: str, ax: Axes | None = None) -> Axes:
     bins, ax = posterior.compiled.node(name).bins, axes_or_new(ax)
-    table = pd.DataFrame({"prior": state_probabilities(posterior.without_evidence(), name)})
-    if posterior.evidence:
-        table["posterior"] = state_probabilities(posterior, name)
+    shown = {"prior": posterior.without_evidence()} | ({"posterior": posterior} if posterior.evidence else {})
+    if (timeline := posterior.compiled.timeline) and timeline.evidence:  # its tables are given that, and have no prior
+        shown = {"posterior": posterior}
+    table = pd.DataFrame({label: state_probabilities(own, name) for label, own in shown.items()})
     if bins and not bins.discrete:
         _densities(ax, table, name, bins)
     else:
@@ -43,8 +44,8 @@ def _densities(ax: Axes, table: pd.DataFrame, name: str, bins: Bins) -> None:
     if shown:
         room = MARGIN * np.ptp(shown)
         ax.set_xlim((min(shown) - room) / bins.factor, (max(shown) + room) / bins.factor)
-    per_unit = f"[1/{bins.symbol}]" if bins.unit else ""
-    ax.set(xlabel=literal(f"{name} [{bins.symbol}]"), ylabel=literal(f"Probability density {per_unit}"))
+    per_unit = f"[1/{bins.symbol}]" if bins.unit and bins.symbol else ""
+    ax.set(xlabel=with_unit(name, bins.symbol), ylabel=literal(f"Probability density {per_unit}"))
 
 
 def _bars(ax: Axes, table: pd.DataFrame, name: str) -> None:

@@ -26,6 +26,7 @@ from bnrel.views.plots.axes import (
     literal,
     log_range,
     probability_label,
+    with_unit,
 )
 
 COLOURS = (BLUE, RED, ORANGE, GREY)  # of the labelled curves on one Axes, in turn
@@ -107,7 +108,7 @@ def _axis(axis: Any, node: Node) -> tuple[list[str], Array]:
     """Label it for a node. Returns the states that it shows, and their edges."""
     bins = node.bins
     if bins and not bins.discrete:
-        axis.set_label_text(literal(f"{node.name} [{bins.symbol}]"))
+        axis.set_label_text(with_unit(node.name, bins.symbol))
         return list(np.array(node.states)[bins.finite]), bins.histogram_edges() / bins.factor
     step = math.ceil(len(node.states) / MOST_TICKS)
     style = SLANTED if axis.axis_name == "x" and len("".join(node.states[::step])) > LONGEST_AXIS else {}

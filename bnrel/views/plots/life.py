@@ -13,7 +13,7 @@ from bnrel.inference.questions.marginals import quantiles
 from bnrel.model.evidence import Evidence, Reading, State
 from bnrel.model.node_names import NOTHING_FOUND, REPLACED, in_year
 from bnrel.model.timed_evidence import parse_timed
-from bnrel.views.plots.axes import BAND, BLUE, GREY, GRID_ALPHA, ORANGE, RED, Axes, axes_or_new, literal
+from bnrel.views.plots.axes import BAND, BLUE, GREY, GRID_ALPHA, ORANGE, RED, Axes, axes_or_new, with_unit
 
 COLOURS = (BLUE, ORANGE, "#009e73", "#cc79a7")  # of the curves on one Axes, in turn
 CURVE = "life"  # marks a line as one of those
@@ -78,7 +78,7 @@ def deterioration(posterior: Posterior, name: str, ax: Axes | None = None, label
             ax.axvline(
                 np.ceil(time), color=GREY, linestyle="--", linewidth=1, label=_once(ax, "last year of the old one")
             )
-    ax.set(ylabel=literal(f"{name} [{bins.symbol}]"))
+    ax.set(ylabel=with_unit(name, bins.symbol))
     return _finished(ax, len(years))
 
 
