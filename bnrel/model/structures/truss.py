@@ -25,7 +25,8 @@ from bnrel.model.entries import (
 from bnrel.model.node_names import check_name
 from bnrel.model.quantities import units
 from bnrel.model.quantities.dimensions import TOO_LONG
-from bnrel.model.quantities.terms import Formula, Function, Quantity, Scope, Term
+from bnrel.model.quantities.expressions import Expression
+from bnrel.model.quantities.terms import Formula, Quantity, Scope, Term
 from bnrel.model.structures.assembly import Assembly, Strength, StructureEntries
 from bnrel.model.structures.corrosion import Rate, corroding
 from bnrel.model.structures.rules import RULES
@@ -276,6 +277,6 @@ def _name_of_same(load: Variable, loads: Mapping[str, Variable]) -> str | None:
     """A distribution is a draw of its own, however like another it is."""
     if isinstance(load, Distribution):
         return None
-    if isinstance(load, Function) or str(load) == TOO_LONG:  # unlike ones may be written alike
+    if not isinstance(load, Quantity | Expression) or str(load) == TOO_LONG:  # unlike ones may be written alike
         return next((name for name, other in loads.items() if other == load), None)
     return next((name for name, other in loads.items() if str(other) == str(load)), None)

@@ -11,13 +11,13 @@ from bnrel.errors import InputError, unknown
 from bnrel.model.quantities.terms import Formula, Quantity, Term, Values, parse_term
 from bnrel.model.quantities.units import LENGTH, ONE, RATE, STRESS
 from bnrel.model.variables.responses import named_terms
+from bnrel.physics.constants import MEGAPASCAL
 from bnrel.physics.deterioration import paris_depth
 
 PARIS = "paris"
 KEYS = {"initial": LENGTH, "c": ONE, "m": ONE, "stress_range": STRESS, "cycles": RATE}
 OPTIONAL = {"geometry": Quantity(1.0, ONE), "thickness": Quantity(1.0, LENGTH)}
 LENGTHS = {"mm": 1e-3, "m": 1.0}  # in which c may be stated, with stresses in MPa
-MEGAPASCAL = 1e6
 LEAST_STRESS, MOST_CYCLES = 1e4, 100.0  # Pa, and a second: beyond these, a unit is surely missing
 
 

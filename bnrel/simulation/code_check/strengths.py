@@ -75,7 +75,7 @@ def characteristic(problem: Problem, strength: Strength, clocks: Mapping[str, fl
 
 
 def _scores(problem: Problem, capacity: Distribution, clocks: Mapping[str, float]) -> dict[str, Array]:
-    read = in_order(problem.variables, [name for name in capacity.names if name in problem.variables])
+    read = in_order(problem.variables, capacity.names)
     random = [name for name in read if name in problem.random and name not in clocks]
     if not random:
         return {}

@@ -94,7 +94,7 @@ def _behind_loads(problem: Problem) -> list[str]:
     first = assembly.solver.usual if isinstance(assembly.solver, MooringInStorms) else loads
     read = names_in(loads[name] for name in first if name not in assembly.properties)
     peaks = problem.storms.peaks if problem.storms else ()
-    behind = in_order(problem.variables, [name for name in read if name in problem.variables])
+    behind = in_order(problem.variables, read)
     return [name for name in behind if name not in peaks]
 
 

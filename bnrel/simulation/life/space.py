@@ -167,7 +167,7 @@ class LifeSpace:
     def _axes_read(self, names: Iterable[str]) -> tuple[Array, Array]:
         """The lasting ones, and the yearly ones."""
         variables, axes = self.problem.variables, (set[int](), set[int]())
-        for name in in_order(variables, [name for name in names if name in variables]):
+        for name in in_order(variables, names):
             if name in self.mixing:
                 is_yearly, own, _ = self.mixing[name]
                 axes[is_yearly].update(own.tolist())

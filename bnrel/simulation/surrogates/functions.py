@@ -106,7 +106,7 @@ class ShiftedMargin:
 
     @cached_property
     def _upstream(self) -> list[str]:
-        return in_order(self.mean.variables, [name for name in self.names if name in self.mean.variables])
+        return in_order(self.mean.variables, self.names)
 
     @cached_property
     def _learned(self) -> dict[str, LearnedTerm]:

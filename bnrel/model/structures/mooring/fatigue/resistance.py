@@ -12,10 +12,9 @@ from bnrel.model.entries import Coefficient, Entries, Force, Length, Positive, c
 from bnrel.model.quantities.terms import Quantity
 from bnrel.model.quantities.units import AREA, ONE, si
 from bnrel.model.variables.reading import Variable
+from bnrel.physics.constants import MEGAPASCAL
 from bnrel.physics.fatigue import CURVES, Curve
 from bnrel.physics.mooring.chain import ORQ, PITCH, THICKEST, breaking_load
-
-MEGAPASCAL = 1e6
 
 # A standard deviation of log10 N. A greater one is surely of something else.
 Decades = Annotated[Coefficient, Field(le=1)]
