@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial.chebyshev import chebpts1
@@ -15,6 +16,13 @@ CERTAIN = 700.0  # a hazard that nothing survives, and whose exp(-hazard) does n
 
 # The cumulative hazard is tabulated between two scores, as a polynomial in each cell, to a relative error of 1e-13.
 FIRST_SCORE, LAST_SCORE, CELLS_PER_SCORE, TERMS = -12, 12, 64, 8
+
+
+class Floors(NamedTuple):
+    """The demands that are passed over: those up to a ``table``, (rows, capacities), in each branch's ``row``."""
+
+    table: Array
+    row: Array
 
 
 @dataclass(frozen=True)
@@ -31,9 +39,12 @@ class Hazards:
     added: Array
 
     @classmethod
-    def of(cls, laws: CapacityLaws, demands: Array, survived: Array, draw: Array) -> "Hazards":
+    def of(
+        cls, laws: CapacityLaws, demands: Array, survived: Array, draw: Array, floors: Floors | None = None
+    ) -> "Hazards":
         """``demands`` and the demands ``survived`` are (branches, capacities), and ``draw`` is each branch's."""
-        branch, column, ends = _pressed(demands, survived)
+        floors = floors or Floors(np.zeros((1, demands.shape[1])), np.zeros(len(draw), np.int64))
+        branch, column, ends = _pressed(demands, survived, *floors)
         return cls.between(branch, column, laws.score(ends, draw.take(branch), column))
 
     @classmethod
@@ -77,20 +88,20 @@ def _interpolated(scores: Array, polynomials: Array) -> tuple[Array, Array]:
 
 
 @loop
-def _pressed(demands: Array, survived: Array) -> tuple[Array, Array, Array]:
+def _pressed(demands: Array, survived: Array, floors: Array, floor: Array) -> tuple[Array, Array, Array]:
     """Their branches and columns; and what they have survived and what they face, (2, pairs)."""
     branches, columns = demands.shape
     count = 0
     for row in range(branches):
         for own in range(columns):
-            count += demands[row, own] > survived[row, own]
+            count += demands[row, own] > max(survived[row, own], floors[floor[row], own])
     branch, column, ends = np.empty(count, np.int64), np.empty(count + 1, np.int64), np.empty((2, count))
     pair = 0
     for row in range(branches):
         first = pair
         for own in range(columns):  # each is written, and kept only if pressed, since a jump could not be predicted
             column[pair] = own
-            pair += demands[row, own] > survived[row, own]
+            pair += demands[row, own] > max(survived[row, own], floors[floor[row], own])
         for i in range(first, pair):
             branch[i], ends[0, i], ends[1, i] = row, survived[row, column[i]], demands[row, column[i]]
     return branch, column[:count], ends

@@ -25,6 +25,7 @@ from bnrel.simulation.cascade.allocation import LONG_CASCADE, SURE, Candidates
 from bnrel.simulation.cascade.branches import NEGLIGIBLE, Branches, Endings, State
 from bnrel.simulation.cascade.capacities import CapacityLaws
 from bnrel.simulation.cascade.event_tree import Cascade
+from bnrel.simulation.cascade.faint import FaintTails
 from bnrel.simulation.cascade.hazards import Hazards
 from bnrel.simulation.cascade.path_nodes import PathNode
 
@@ -32,10 +33,6 @@ from bnrel.simulation.cascade.path_nodes import PathNode
 ROULETTE_RATIO = 30
 # Most steps of a long cascade are all but sure to go on. Their endings would swell every table, so few are kept.
 SURE_HAZARD, KEPT_WHEN_SURE = -math.log(LEAST_PROBABILITY), 0.1
-# After a first loss, no capacity is taken to be in a lower tail that is this share of what is negligible. That is 1e-12
-# of the failure probability, and spares the hazards of all that is lightly loaded.
-FAINT = 1e-9
-JUST_BELOW = 1 - 1e-9  # a value on which a distribution has mass
 
 
 @dataclass(frozen=True)
@@ -96,6 +93,7 @@ class SplittingCascade(Cascade):
     def run(self, values: Values, count: int, width: int, rng: np.random.Generator) -> Endings:
         loads, branches = self.prepared(self.loads(values, count)), self.roots(values, count)
         laws = self.capacities.laws(values)
+        faint = FaintTails.of(laws, self.allocation.negligible) if self._takes_short_cuts else None
         failure_so_far = np.zeros(count)
         endings: list[Endings] = []
         exhaustive = not self.is_random
@@ -106,7 +104,10 @@ class SplittingCascade(Cascade):
             if not endings:
                 at_first = state.readings[:, initial]
             state.readings[:, initial] = at_first[branches.draw]
-            hazards = Hazards.of(laws, state.demands, branches.survived, branches.draw)
+            if faint and endings:
+                hazards, factor = faint.hazards(laws, state.demands, branches.survived, branches.draw, rng)
+            else:
+                hazards, factor = Hazards.of(laws, state.demands, branches.survived, branches.draw), None
             total_hazard = np.bincount(hazards.branch, hazards.added, len(branches.draw))
             ends_here = branches.probability * np.exp(-total_hazard)
             endings.append(self._ending(branches, self._thinned(ends_here, total_hazard, rng), state))
@@ -115,13 +116,11 @@ class SplittingCascade(Cascade):
             failure_so_far += np.bincount(branches.draw, ends_here * state.failed, count)
 
             step = Step(laws, branches.draw, state.demands, branches.survived, hazards)
-            candidates = self._candidates(step, branches, count)
+            candidates = self._candidates(step, branches, factor, count)
             threshold = np.zeros(count) if len(endings) == 1 else self._roulette_threshold(failure_so_far)
             expected = self._expected_children(candidates, branches, width, threshold)
             exhaustive = exhaustive and bool(np.all(np.bincount(candidates.draw) <= width))
             branches = self._children(step, branches, state, candidates, expected, rng)
-            if len(endings) == 1 and self._takes_short_cuts and self.allocation.negligible:
-                self._rule_out_faint_tails(branches, laws)
 
     @property
     def _takes_short_cuts(self) -> bool:
@@ -136,12 +135,6 @@ class SplittingCascade(Cascade):
             thinned[is_sure] *= (rng.random(is_sure.sum()) < KEPT_WHEN_SURE) / KEPT_WHEN_SURE
         return thinned
 
-    def _rule_out_faint_tails(self, branches: Branches, laws: CapacityLaws) -> None:
-        score = hazard_score(np.full(len(self.capacities), FAINT * self.allocation.negligible))
-        least = np.nan_to_num(JUST_BELOW * laws.at_scores(score).T, posinf=0.0)
-        least = least[branches.draw] if len(least) > 1 else least
-        np.maximum(branches.survived, least, out=branches.survived, where=~branches.drawn)
-
     def _ending(self, branches: Branches, probability: Array, state: State) -> Endings:
         """In which all that is left holds under the present demands."""
         endings = Endings.of(branches, probability, state)
@@ -153,8 +146,10 @@ class SplittingCascade(Cascade):
         )
         return replace(endings, least=np.maximum(survived, demands), drawn=drawn)
 
-    def _candidates(self, step: Step, branches: Branches, count: int) -> Candidates:
+    def _candidates(self, step: Step, branches: Branches, factor: Array | None, count: int) -> Candidates:
         row, probability = self.rule.alternatives(step)
+        if factor is not None:
+            probability *= factor.take(row)
         probability *= branches.probability[step.hazards.branch[row]]
         if not (possible := probability > NEGLIGIBLE).all():
             row, probability = row[possible], probability[possible]
