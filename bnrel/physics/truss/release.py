@@ -73,7 +73,7 @@ def _release(
                 count += 1
         if not is_factorised:
             _factorise(intact.influence, work.members, count, work.factor)
-        found.stands[case] = _find_elongations(count, work) <= MOVED * scale
+        found.stands[case] = not _find_elongations(count, work) > MOVED * scale  # a NaN must not pass for a collapse
         count *= redistributes
         _superpose(loaded.forces[case], -1.0, intact.influence, count, work, found.forces[case])
         _superpose(loaded.displacements[case], 1.0, intact.flexibility, count, work, work.displacements)
@@ -154,5 +154,5 @@ def _greatest_distance(displacements: Array, dimensions: int) -> float:
         squared = 0.0
         for axis in range(dimensions):
             squared += displacements[first + axis] ** 2
-        greatest = max(greatest, squared)
+        greatest = greatest if squared <= greatest else squared
     return math.sqrt(greatest)

@@ -116,8 +116,9 @@ class Truss:
     def respond(self, lost: Array, loads: Mapping[str, Array], capacities: Array | None = None) -> Response:
         from bnrel.physics.truss.release import release
 
-        prepared = loads if PREPARED[0] in loads else self.prepared(loads)
-        intact, loaded = self._intact, Loaded(*(prepared[name] for name in PREPARED))
+        if PREPARED[0] not in loads:
+            loads = self.prepared({name: np.broadcast_to(load, len(lost)) for name, load in loads.items()})
+        intact, loaded = self._intact, Loaded(*(loads[name] for name in PREPARED))
         released, carried = lost, None
         if self.ductile and capacities is not None:
             released, carried = flowing(intact, loaded, lost, capacities)
