@@ -21,6 +21,7 @@ class Progress:
         self._display, self._calls = display, 0
         self._start, self._has_warned = monotonic(), False
         self._first: tuple[float, int] | None = None
+        self._in_calls = 0.0  # s, since the first
 
     @property
     def elapsed(self) -> float:
@@ -37,14 +38,17 @@ class Progress:
             message = f"at this pace the compile may take some {seconds / HOUR:,.0f} h; {advice}"
             warnings.warn(message, BnrelWarning, stacklevel=2)
 
-    def called(self, count: int, expected: float) -> None:
-        """A solver has answered so many more cases, of about so many as are ``expected`` in all."""
+    def called(self, count: int, expected: float, asked: float) -> None:
+        """A solver has answered so many more cases, of about so many as are ``expected`` in all.
+
+        Its pace counts from when it was ``asked``, since our own work between its calls may include compiling loops.
+        """
         self._calls += count
         first_time, first_calls = self._first = self._first or (self.elapsed, self._calls)  # which pay for any set-up
-        seconds = self.elapsed - first_time
-        if seconds > PATIENCE and self._calls > first_calls:
+        self._in_calls += self.elapsed - max(asked, first_time)
+        if self._in_calls > PATIENCE and self._calls > first_calls:
             advice = "Ctrl-C stops it, and max_calls, grid or an executor speed up a solver of your own"
-            self.foresee(seconds / (self._calls - first_calls) * (expected - self._calls), advice)
+            self.foresee(self._in_calls / (self._calls - first_calls) * (expected - self._calls), advice)
         for task in self._display.task_ids if self._display else ():
             self._display.update(task, note=f"{self._calls:,} solver calls")
 

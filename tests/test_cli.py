@@ -96,7 +96,7 @@ def test_a_report_does_not_overwrite_a_survey(command, tmp_path, name):
 def test_a_report_does_not_overwrite_a_file_that_the_model_reads(command, tmp_path):
     command("example", "volturnus_sea", "--to", tmp_path)
     (model := tmp_path / "sea.yaml").write_text(
-        "{variables: {hs: {metocean: record.csv, storms: true}}, limit_states: {g: 20 m - hs}}"
+        "{variables: {hs: {metocean: record.csv, storms: true}}, limit_states: {g: 20 - hs}}"
     )
     (record := tmp_path / "record.csv").write_bytes(gzip.decompress((tmp_path / "made_up_site.csv.gz").read_bytes()))
     before = record.read_bytes()

@@ -51,6 +51,18 @@ def test_hours_of_work_are_announced_before_they_are_done(entries, advice, monke
         compiled(variables=VARIABLES, **entries)
 
 
+@pytest.mark.filterwarnings("error:at this pace")
+def test_time_between_a_solvers_calls_is_not_its_pace(monkeypatch):
+    now = [0.0]
+    monkeypatch.setattr(progress, "monotonic", lambda: now[0])
+    shown = progress.Progress()
+    for now[0] in (1.0, 60.0):
+        shown.called(1, 200_000, asked=now[0])
+    now[0] = 80.0
+    with pytest.raises(bnrel.BnrelWarning):
+        shown.called(1, 200_000, asked=60.0)
+
+
 def test_an_interruption_ends_the_other_threads():
     started, stopped = threading.Event(), threading.Event()
 

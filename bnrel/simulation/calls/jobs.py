@@ -84,9 +84,11 @@ class Job:
             tasks[start] = {name: column[start : start + size] for name, column in inputs.items()}
         results = {start: cached for start, task in tasks.items() if (cached := self._read_cache(task))}
         missing = {start: task for start, task in tasks.items() if start not in results}
+        progress, asked = self.calls.progress, self.calls.progress.elapsed
         for start, result in self._compute(missing):
             results[start] = result
-            self.calls.progress.called(min(size, count - start), self.calls.expected)
+            progress.called(min(size, count - start), self.calls.expected, asked)
+            asked = progress.elapsed
             self._write_cache(tasks[start], result)
         return [results[start] for start in tasks]
 
