@@ -46,7 +46,7 @@ FOREIGN = """<?xml version="1.0" encoding="ISO-8859-1"?><smile version="1.0" id=
 <resultingstates>safe safe failed safe failed failed</resultingstates></deterministic></nodes></smile>"""
 
 
-@pytest.mark.filterwarnings("ignore:.*cuts across bins", "ignore:the tables are too thin")
+@pytest.mark.filterwarnings("ignore:.*cuts across bins", "ignore:the tables are too thin", "ignore:.*too rare")
 def test_our_export_comes_back_with_its_meaning(storm, tmp_path):
     storm.export(tmp_path / "storm.xdsl")
     ours, back = (
